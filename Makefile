@@ -1,0 +1,47 @@
+# Everything built here goes under .work, including the R library that buffon is installed into.
+WORK := $(CURDIR)/.work
+export R_LIBS := $(WORK)/library$(if $(R_LIBS),:$(R_LIBS))
+export BUFFON_TARGET := $(WORK)/target
+export CARGO_TARGET_DIR := $(WORK)/target
+MANIFEST := --manifest-path src/rust/Cargo.toml
+INSTALL := mkdir -p "$(WORK)/library" && R CMD INSTALL --library="$(WORK)/library"
+
+.PHONY: demo test bench lint check docs install quick quick-test clean
+
+demo: install
+	Rscript tools/dev/demo.R
+
+test: setup-test install
+	cargo test $(MANIFEST) --locked --profile quick --package buffon-core
+	Rscript tools/dev/test.R
+
+bench: setup-bench install
+	Rscript bench/run.R "$(ONLY)"
+
+lint: setup-check install
+	cargo fmt $(MANIFEST) --all --check
+	cargo clippy $(MANIFEST) --locked --all-targets -- -D warnings
+	Rscript tools/dev/lint.R
+
+check: setup-check
+	sh tools/dev/check.sh "$(WORK)/check"
+
+docs: setup-check quick
+	Rscript tools/dev/document.R
+
+install: setup-run
+	$(INSTALL) .
+
+# For editing: an incremental build with Rust's debug checks on, and the test files matching ONLY.
+quick: export BUFFON_PROFILE := quick
+quick:
+	$(INSTALL) --no-docs --no-byte-compile --no-test-load --no-staged-install .
+
+quick-test: quick
+	Rscript tools/dev/test.R $(if $(ONLY),"$(ONLY)")
+
+setup-%:
+	@sh tools/dev/setup.sh $*
+
+clean:
+	sh cleanup && rm -rf "$(WORK)"

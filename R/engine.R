@@ -1,0 +1,80 @@
+# The one way into Rust.
+
+# A key for a job's streams, taken from R's generator as two 32-bit words.
+new_key <- function() floor(stats::runif(2) * 2^32)
+
+# The key of work that must not disturb R's generator, such as a look at a function's shape.
+FIXED_KEY <- c(0, 0)
+
+# Runs the job `name` (see src/rust/bridge/src/jobs) on the named list `args`. Returns the job's
+# list, with `engine` added. `labels` names the point's variables in messages. If R interrupts a job
+# that returns its work so far, `on_interrupt` gets that list before the interrupt goes on.
+run_job <- function(name, args, labels = NULL, key = new_key(), on_interrupt = NULL) {
+  force(args)
+  control <- list(threads = option_threads(), key = key)
+  if (option_progress()) {
+    bar <- progress_bar()
+    on.exit(bar$close())
+    control$progress <- bar$update
+  }
+  repeat {
+    outcome <- with_warnings_once(call_job(name, args, control))
+    kinds <- vapply(outcome$reports, `[[`, "", "kind")
+    if (!is.null(outcome$value)) outcome$value$engine <- if ("callback" %in% kinds) "r" else "rust"
+    if (!is.null(outcome$jump)) {
+      if (!is.null(on_interrupt) && !is.null(outcome$value)) on_interrupt(outcome$value)
+      .External(buffon_resume, outcome$jump)
+    }
+    demoted <- audit_programs(outcome$reports[kinds == "program"])
+    if (length(demoted) == 0) break
+    args <- demote_programs(args, demoted)
+  }
+  for (report in outcome$reports[kinds == "nan"]) warn_undefined(report, labels)
+  if (!is.null(outcome$error)) abort_from_rust(outcome$error, labels)
+  outcome$value
+}
+
+# A function on the R fallback may warn at every point; each of its first few warnings passes once.
+with_warnings_once <- function(code) {
+  seen <- character()
+  withCallingHandlers(code, warning = function(w) {
+    text <- conditionMessage(w)
+    if (text %in% seen || length(seen) >= 10) tryInvokeRestart("muffleWarning")
+    seen <<- c(seen, text)
+  })
+}
+
+warn_undefined <- function(report, labels) {
+  warn("nan", "`", report$name, "` was NaN or NA at ", format_count(report$count),
+       if (report$count == 1) " point, " else " points, such as ",
+       format_point(report$point, report$labels %||% labels), ". That was taken as zero density. ",
+       "If such points are outside the support, have the function say so: a density of 0, or a ",
+       "log density of -Inf.", fields = report[c("count", "point")])
+}
+
+abort_from_rust <- function(error, labels) {
+  text <- error$message
+  for (name in names(error$details)) {
+    shown <- format_point(error$details[[name]], if (name == "point") labels)
+    text <- gsub(paste0("{", name, "}"), shown, text, fixed = TRUE)
+  }
+  abort(error$cause, text, fields = error$details)
+}
+
+# The values of the prepared function `f` at the rows of the matrix `points`, as a matrix.
+evaluate_at <- function(f, points, labels = colnames(points), key = FIXED_KEY) {
+  args <- list(f = f, n = nrow(points), points = as.double(points))
+  values <- run_job("engine.evaluate", args, labels, key)$values
+  dim(values) <- c(nrow(points), f$outputs)
+  values
+}
+
+# Evaluates `code` with R's generator seeded, and leaves the generator as it was.
+with_private_seed <- function(code) {
+  saved <- globalenv()$.Random.seed
+  on.exit(if (is.null(saved)) rm(".Random.seed", envir = globalenv()) else {
+    assign(".Random.seed", saved, envir = globalenv())
+  })
+  set.seed(1)
+  code
+}

@@ -1,0 +1,84 @@
+# Turns a user's function into the description that Rust loads: a translated program if possible,
+# and a callback into R if not.
+#
+# A prepared function is a list with `kind`, the counts `inputs` and `outputs`, and `template`: a
+# value with the length, names and dimensions of the function's own.
+
+# `layout` and `data` are as for bind_function(), and `arg` names the argument that held `f`. If the
+# number of `outputs` is not given, a function that must run in R is called once to learn it, at the
+# point `at`; `at` is not evaluated otherwise.
+prepare_function <- function(f, layout, data = list(), arg, outputs = NULL, at = numeric()) {
+  bound <- bind_function(check_function(f, arg), layout, data, arg)
+  prepared <- if (option_engine() != "r") prepare_program(bound, outputs)
+  prepared %||% prepare_callback(bound, if (is.null(outputs)) probe(bound, at) else numeric(outputs))
+}
+
+# The user's density `f`, on the scale that `log_scale` states, as a log density that is finite or
+# -Inf: NaN is counted and warned of, and Inf or a negative density is an error.
+prepare_density <- function(f, log_scale, layout, data = list(), arg) {
+  inner <- prepare_function(f, layout, data, arg, outputs = 1)
+  list(kind = "log_density", of = inner, log_scale = log_scale, name = arg, labels = layout$labels,
+       inputs = layout$size, outputs = 1, template = 0)
+}
+
+# Exactly one of `target` (a function or a distribution) and `log_target`, as a log density.
+prepare_target <- function(target, log_target, layout, data = list()) {
+  arg <- check_one_of(target = target, log_target = log_target)
+  if (inherits(log_target, "mc_dist")) {
+    abort_argument("log_target", "a function", log_target, "Pass a distribution as `target`.")
+  }
+  if (!inherits(target, "mc_dist")) {
+    return(prepare_density(target %||% log_target, arg == "log_target", layout, data, arg))
+  }
+  prepare_dist(target, data, arg, need = "log_density", layout = layout)$log_density
+}
+
+probe <- function(bound, at) {
+  at <- as.double(at)
+  value <- with_private_seed(suppressWarnings(point_function(bound)(at)))
+  if (!is_numbers(value) || length(value) == 0) abort_value(bound, value, NULL, at)
+  `attributes<-`(numeric(length(value)), value_shape(value))
+}
+
+is_numbers <- function(x) is.numeric(x) || is.logical(x)
+
+prepare_callback <- function(bound, template) {
+  outputs <- length(template)
+  checked <- point_function(bound)
+  # One closure rather than two: on this path a call costs as much as a sampler's whole step.
+  body(checked) <- bquote({
+    value <- .(body(checked))
+    if (length(value) != .(outputs) || !(is.numeric(value) || is.logical(value))) {
+      .complain(value, .point)
+    }
+    value
+  })
+  environment(checked)$.complain <- function(value, point) abort_value(bound, value, outputs, point)
+  list(kind = "callback", call = checked, inputs = bound$size, outputs = outputs, template = template)
+}
+
+abort_value <- function(bound, value, outputs, point = NULL) {
+  expected <- if (is.null(outputs)) "numbers" else if (outputs == 1) "one number" else {
+    paste(outputs, "numbers")
+  }
+  hint <- if (is.null(value)) {
+    " Does an `if` lack its `else`?"
+  } else if (is_numbers(value) && identical(as.double(outputs), 1) && length(value) > 1) {
+    " It describes one point: combine the terms with sum() on the log scale, or else with prod()."
+  }
+  abort("value", "`", bound$arg, "` must return ", expected, ", but ",
+        if (length(point) > 0) paste0("at ", format_point(point, bound$labels), " "),
+        "it returned ", describe_value(value), ".", hint, fields = list(argument = bound$arg))
+}
+
+# `x`, a prepared function or any list that holds some, without the links to this session that let
+# a program be checked against R. Store this form in results. Callbacks keep their closures.
+detach_programs <- function(x) map_programs(x, function(program) program[names(program) != "bound"])
+
+map_programs <- function(x, change) {
+  if (!is.list(x)) return(x)
+  if (identical(x[["kind"]], "program")) return(change(x))
+  nested <- vapply(x, is.list, NA)
+  x[nested] <- lapply(x[nested], map_programs, change)
+  x
+}

@@ -1,0 +1,74 @@
+//! Builds a [`Function`] from the description that R made of it.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use buffon_core::function::{Closure, Function, LogDensity, Undefined};
+use buffon_core::rng::Stream;
+use buffon_core::{Error, Result};
+use extendr_api::prelude::{Robj, list};
+
+use crate::args::Args;
+use crate::host::MainThread;
+use crate::job::Job;
+use crate::jobs;
+
+impl<'a> Job<'a> {
+    /// The function described by the entry `name`, which must map `inputs` numbers to `outputs`.
+    /// `None` accepts any number.
+    pub fn function(
+        &self,
+        args: &Args,
+        name: &str,
+        inputs: Option<usize>,
+        outputs: Option<usize>,
+    ) -> Result<Box<dyn Function + 'a>> {
+        let function = self.load(&args.list(name)?)?;
+        if inputs.is_some_and(|n| n != function.inputs())
+            || outputs.is_some_and(|n| n != function.outputs())
+        {
+            return Err(Error::malformed(format!("`{name}` has the wrong dimension")));
+        }
+        Ok(function)
+    }
+
+    /// The function that `spec` describes.
+    pub fn load(&self, spec: &Args) -> Result<Box<dyn Function + 'a>> {
+        match spec.text("kind")? {
+            "callback" => self.callback(spec),
+            "log_density" => self.log_density(spec),
+            _ => jobs::dist::load(self, spec),
+        }
+    }
+
+    fn callback(&self, spec: &Args) -> Result<Box<dyn Function + 'a>> {
+        self.runner.keep_to_one_thread();
+        self.report(|| Some(list!(kind = "callback").into()));
+        let call = MainThread::new(spec.object("call")?.clone());
+        let host = self.host;
+        let f = move |point: &[f64], out: &mut [f64], _: &mut Stream| {
+            let filled = host.call(&call, point, out)?;
+            if filled { Ok(()) } else { Err(Error::malformed("a callback gave the wrong length")) }
+        };
+        Ok(Box::new(Closure::new(spec.count("inputs")?, spec.count("outputs")?, f)))
+    }
+
+    fn log_density(&self, spec: &Args) -> Result<Box<dyn Function + 'a>> {
+        let undefined = Arc::new(Mutex::new(Undefined::default()));
+        let (inner, name) = (self.load(&spec.list("of")?)?, spec.text("name")?.to_owned());
+        let density = LogDensity::new(inner, &name, spec.flag("log_scale")?, undefined.clone())?;
+        let labels = spec.object("labels").cloned().unwrap_or_else(|_| Robj::from(()));
+        self.report(move || {
+            let seen = undefined.lock().unwrap_or_else(PoisonError::into_inner).clone();
+            let (count, point) = (seen.count as f64, seen.example);
+            (count > 0.0).then(|| {
+                list!(kind = "nan", name = name, count = count, point = point, labels = labels)
+                    .into()
+            })
+        });
+        Ok(Box::new(density))
+    }
+
+    pub(crate) fn report(&self, report: impl FnOnce() -> Option<Robj> + 'static) {
+        self.reports.borrow_mut().push(Box::new(report));
+    }
+}

@@ -1,0 +1,29 @@
+//! The jobs that R can ask for, by area. A job's name is `<area>.<job>`.
+
+mod chain;
+pub mod dist;
+mod engine;
+mod estimate;
+mod sample;
+
+use buffon_core::{Error, Result};
+use extendr_api::prelude::Robj;
+
+use crate::args::Args;
+use crate::job::Job;
+
+pub type Entry = fn(&Job, &Args) -> Result<Robj>;
+
+pub fn find(name: &str) -> Result<Entry> {
+    let (area, job) = name.split_once('.').unwrap_or_default();
+    let entries = match area {
+        "chain" => chain::JOBS,
+        "dist" => dist::JOBS,
+        "engine" => engine::JOBS,
+        "estimate" => estimate::JOBS,
+        "sample" => sample::JOBS,
+        _ => &[],
+    };
+    let found = entries.iter().find(|(known, _)| *known == job);
+    found.map(|(_, entry)| *entry).ok_or_else(|| Error::malformed(format!("no job `{name}`")))
+}

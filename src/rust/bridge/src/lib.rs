@@ -1,0 +1,29 @@
+//! The only crate that knows R: it converts arguments, allocates results and polls for interrupts.
+//!
+//! Every computation is a named job, entered through [`call_job`]. Failures, panics included, go
+//! back as values: an error raised from here would be read by R as a format string.
+
+mod args;
+mod functions;
+mod host;
+mod job;
+mod jobs;
+
+use extendr_api::prelude::*;
+
+#[extendr]
+fn call_job(name: Robj, args: Robj, control: Robj) -> Robj {
+    job::run(name.as_str().unwrap_or_default(), args, control)
+}
+
+/// The cores this process may use, which in a container can be fewer than the machine has.
+#[extendr]
+fn core_count() -> f64 {
+    std::thread::available_parallelism().map_or(1.0, |count| count.get() as f64)
+}
+
+extendr_module! {
+    mod buffon;
+    fn call_job;
+    fn core_count;
+}

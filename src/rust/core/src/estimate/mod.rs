@@ -1,0 +1,1 @@
+//! Estimates of expectations and integrals.

@@ -1,0 +1,141 @@
+//! The rules for a user's density, in one place: after them a value is finite or `-Inf`.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::{Evaluator, Function, row};
+use crate::math::{ln, vector};
+use crate::rng::Stream;
+use crate::run::Runner;
+use crate::{Error, Result};
+
+/// The points at which a density was `NaN`, and so taken as zero.
+#[derive(Clone, Debug, Default)]
+pub struct Undefined {
+    pub count: u64,
+    pub example: Vec<f64>,
+}
+
+/// A user's density, given on either scale, as a log density.
+pub struct LogDensity<'f> {
+    inner: Box<dyn Function + 'f>,
+    /// The argument that held the function, for messages.
+    name: String,
+    log_scale: bool,
+    undefined: Arc<Mutex<Undefined>>,
+}
+
+impl<'f> LogDensity<'f> {
+    /// `undefined` receives the `NaN`s seen, as each evaluator is dropped.
+    pub fn new(
+        inner: Box<dyn Function + 'f>,
+        name: &str,
+        log_scale: bool,
+        undefined: Arc<Mutex<Undefined>>,
+    ) -> Result<Self> {
+        if inner.outputs() != 1 {
+            return Err(Error::malformed("a density must have one value"));
+        }
+        Ok(Self { inner, name: name.to_owned(), log_scale, undefined })
+    }
+}
+
+impl Function for LogDensity<'_> {
+    fn inputs(&self) -> usize {
+        self.inner.inputs()
+    }
+
+    fn outputs(&self) -> usize {
+        1
+    }
+
+    fn evaluator<'a>(&'a self, runner: &'a Runner) -> Result<Box<dyn Evaluator + 'a>> {
+        let inner = self.inner.evaluator(runner)?;
+        Ok(Box::new(Guard { density: self, inner, undefined: Undefined::default() }))
+    }
+}
+
+struct Guard<'a> {
+    density: &'a LogDensity<'a>,
+    inner: Box<dyn Evaluator + 'a>,
+    undefined: Undefined,
+}
+
+impl Guard<'_> {
+    /// Turns the function's own `values` into log densities.
+    #[inline]
+    fn settle(&mut self, points: &[f64], values: &mut [f64]) -> Result<()> {
+        let floor = if self.density.log_scale { f64::NEG_INFINITY } else { 0.0 };
+        let irregular = |value: f64| !((value >= floor) & (value < f64::INFINITY));
+        let found =
+            if let [value] = values { irregular(*value) } else { vector::any(values, irregular) };
+        if found {
+            self.mend(points, values, floor)?;
+        }
+        if !self.density.log_scale {
+            vector::update(
+                values,
+                #[inline(always)]
+                |value| ln(value),
+            );
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn mend(&mut self, points: &[f64], values: &mut [f64], floor: f64) -> Result<()> {
+        let (n, name) = (values.len(), &self.density.name);
+        for (i, value) in values.iter_mut().enumerate() {
+            let point = || row(points, n, i).collect::<Vec<_>>();
+            if value.is_nan() {
+                if self.undefined.count == 0 {
+                    self.undefined.example = point();
+                }
+                self.undefined.count += 1;
+                *value = floor;
+            } else if *value == f64::INFINITY {
+                let message = format!(
+                    "`{name}` is infinite at {{point}}. A density must be finite wherever it is \
+                     evaluated: check the formula there, or keep the sampler away from that point."
+                );
+                return Err(Error::new("infinite_density", message).with("point", &point()));
+            } else if *value < floor {
+                let message = format!(
+                    "`{name}` is negative ({{value}}) at {{point}}. If the function returns a log \
+                     density, pass it as `log_{name}`; if not, return 0 outside the support."
+                );
+                let error = Error::new("negative_density", message);
+                return Err(error.with("value", &[*value]).with("point", &point()));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Evaluator for Guard<'_> {
+    fn eval(&mut self, n: usize, points: &[f64], out: &mut [f64], rng: &mut Stream) -> Result<()> {
+        self.inner.eval(n, points, out, rng)?;
+        self.settle(points, out)
+    }
+
+    fn gradient(&mut self, point: &[f64], gradient: &mut [f64], rng: &mut Stream) -> Result<f64> {
+        let own = self.inner.gradient(point, gradient, rng)?;
+        if !self.density.log_scale {
+            gradient.iter_mut().for_each(|slope| *slope /= own);
+        }
+        let mut value = [own];
+        self.settle(point, &mut value)?;
+        Ok(value[0])
+    }
+}
+
+impl Drop for Guard<'_> {
+    fn drop(&mut self) {
+        if self.undefined.count > 0 {
+            let mut all = self.density.undefined.lock().unwrap_or_else(PoisonError::into_inner);
+            if all.count == 0 {
+                all.example = std::mem::take(&mut self.undefined.example);
+            }
+            all.count += self.undefined.count;
+        }
+    }
+}

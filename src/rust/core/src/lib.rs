@@ -1,0 +1,27 @@
+//! buffon's generators, samplers and kernels. Nothing here knows R.
+//!
+//! Each module uses only those listed before it.
+
+pub mod error;
+
+pub mod math;
+
+pub mod rng;
+
+pub mod run;
+
+pub mod function;
+
+pub mod dist;
+
+pub mod program;
+
+pub mod stats;
+
+pub mod sample;
+
+pub mod estimate;
+
+pub mod mcmc;
+
+pub use error::{Error, Result};

@@ -1,0 +1,11 @@
+//! Elementary and special functions, vector loops and small linear algebra.
+//!
+//! Everything here gives the same bits on every processor. That rules out `f64::exp` and its
+//! relatives, which call the system's library, and fused multiply-add.
+
+mod elementary;
+pub mod linalg;
+pub mod special;
+pub mod vector;
+
+pub use elementary::{TRIG_LIMIT, cos, cos_near, exp, ln, ln_1p, sin, sin_near};

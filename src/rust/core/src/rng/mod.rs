@@ -1,0 +1,7 @@
+//! Random streams, low-discrepancy points and teaching generators.
+
+pub mod quasi;
+mod stream;
+pub mod teaching;
+
+pub use stream::{Key, Stream};

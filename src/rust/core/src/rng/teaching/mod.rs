@@ -1,0 +1,1 @@
+//! The generators and tests of randomness that a course teaches.

@@ -1,0 +1,1 @@
+//! Summaries of independent, possibly weighted, draws.

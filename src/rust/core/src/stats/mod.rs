@@ -1,0 +1,4 @@
+//! Summaries of draws.
+
+pub mod chain;
+pub mod independent;
