@@ -1,0 +1,41 @@
+//! The univariate families, one to a file.
+
+mod beta;
+mod binom;
+mod cauchy;
+mod chisq;
+mod exp;
+mod f;
+mod gamma;
+mod geom;
+mod hyper;
+mod invgamma;
+mod laplace;
+mod lnorm;
+mod logis;
+mod nbinom;
+mod norm;
+mod pois;
+mod t;
+mod unif;
+mod weibull;
+
+pub use beta::Beta;
+pub use binom::Binom;
+pub use cauchy::Cauchy;
+pub use chisq::Chisq;
+pub use exp::Exp;
+pub use f::F;
+pub use gamma::{Gamma, StandardGamma};
+pub use geom::Geom;
+pub use hyper::Hyper;
+pub use invgamma::Invgamma;
+pub use laplace::Laplace;
+pub use lnorm::Lnorm;
+pub use logis::Logis;
+pub use nbinom::{Nbinom, NbinomMu};
+pub use norm::Norm;
+pub use pois::Pois;
+pub use t::T;
+pub use unif::Unif;
+pub use weibull::Weibull;

@@ -1,0 +1,202 @@
+//! The univariate families behind one type, with R's rules for missing, invalid and limiting
+//! parameters and for points outside the support.
+
+use super::law::{Form, INFINITY, Law};
+use crate::math::special::{Tail, is_whole};
+use crate::math::{exp, ln};
+use crate::rng::Stream;
+
+macro_rules! families {
+    ($($name:literal $family:ident),* $(,)?) => {
+        /// A univariate family. Its methods take the canonical parameters as a slice.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Family {
+            $($family),*
+        }
+
+        impl Family {
+            pub const ALL: &[Self] = &[$(Self::$family),*];
+
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$family => $name),*
+                }
+            }
+        }
+
+        /// Evaluates `$body` with the type `$law` standing for the family's [`Law`].
+        macro_rules! with_law {
+            ($value:expr, $law:ident => $body:expr) => {
+                match $value {
+                    $(Family::$family => {
+                        type $law = super::families::$family;
+                        $body
+                    })*
+                }
+            };
+        }
+        pub(super) use with_law;
+    };
+}
+
+families! {
+    "beta" Beta, "binom" Binom, "cauchy" Cauchy, "chisq" Chisq, "exp" Exp, "f" F, "gamma" Gamma,
+    "geom" Geom, "hyper" Hyper, "invgamma" Invgamma, "laplace" Laplace, "lnorm" Lnorm,
+    "logis" Logis, "nbinom" Nbinom, "nbinom_mu" NbinomMu, "norm" Norm, "pois" Pois, "t" T,
+    "unif" Unif, "weibull" Weibull,
+}
+
+impl Family {
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|family| family.name() == name)
+    }
+
+    /// The number of parameters.
+    pub fn arity(self) -> usize {
+        with_law!(self, L => L::ARITY)
+    }
+
+    pub fn is_discrete(self) -> bool {
+        with_law!(self, L => L::DISCRETE)
+    }
+
+    /// The least and greatest possible values, or NaN for invalid parameters.
+    pub fn support(self, p: &[f64]) -> (f64, f64) {
+        with_law!(self, L => match settle::<L>(p) {
+            (law, Form::Regular) => law.support(),
+            (_, Form::Invalid) => (f64::NAN, f64::NAN),
+            (_, Form::Atom(at)) => (at, at),
+            (_, Form::Like(family, p)) => family.support(&p),
+        })
+    }
+
+    pub fn log_density(self, x: f64, p: &[f64]) -> f64 {
+        with_law!(self, L => height::<L>(x, p, true))
+    }
+
+    pub fn density(self, x: f64, p: &[f64]) -> f64 {
+        with_law!(self, L => height::<L>(x, p, false))
+    }
+
+    pub fn cdf(self, q: f64, p: &[f64], lower_tail: bool, log: bool) -> f64 {
+        with_law!(self, L => cdf::<L>(q, p, Tail { lower: lower_tail, log }))
+    }
+
+    pub fn quantile(self, prob: f64, p: &[f64], lower_tail: bool, log: bool) -> f64 {
+        with_law!(self, L => quantile::<L>(prob, p, Tail { lower: lower_tail, log }))
+    }
+
+    pub fn draw(self, p: &[f64], rng: &mut Stream) -> f64 {
+        let mut out = [0.0];
+        self.fill(p, rng, &mut out);
+        out[0]
+    }
+
+    /// Fills `out` with the numbers that as many calls of [`Family::draw`] would give.
+    pub fn fill(self, p: &[f64], rng: &mut Stream, out: &mut [f64]) {
+        with_law!(self, L => fill::<L>(p, rng, out));
+    }
+}
+
+#[inline(always)]
+pub(super) fn settle<L: Law>(p: &[f64]) -> (L, Form) {
+    let p: [f64; 3] = std::array::from_fn(|k| if k < L::ARITY { p[k] } else { 0.0 });
+    let law = L::new(p);
+    (law, if p.iter().any(|value| value.is_nan()) { Form::Invalid } else { law.form() })
+}
+
+/// The first missing value among the arguments, which keeps R's `NA` apart from `NaN`.
+fn missing(x: f64, p: &[f64]) -> f64 {
+    std::iter::once(&x).chain(p).copied().find(|value| value.is_nan()).unwrap_or(f64::NAN)
+}
+
+#[inline(never)]
+pub(super) fn height<L: Law>(x: f64, p: &[f64], log: bool) -> f64 {
+    let scaled = |density: f64| if log { ln(density) } else { density };
+    let at = if L::DISCRETE && is_whole(x) && x >= 0.0 { libm::rint(x) } else { x };
+    match settle::<L>(p) {
+        _ if x.is_nan() => x,
+        (_, Form::Invalid) => missing(x, p),
+        (_, Form::Atom(atom)) if at != atom || (L::DISCRETE && at == INFINITY) => scaled(0.0),
+        (_, Form::Atom(_)) => scaled(if L::DISCRETE { 1.0 } else { INFINITY }),
+        (_, Form::Like(family, p)) => {
+            let value = family.log_density(x, &p);
+            let atom = family.is_discrete() && !L::DISCRETE && value > -INFINITY;
+            if atom {
+                INFINITY
+            } else if log {
+                value
+            } else {
+                exp(value)
+            }
+        }
+        (law, Form::Regular) => {
+            let (least, most) = law.support();
+            // A family on the whole line has its own rule at infinity, where its centre may be.
+            let beyond = at < least || at > most || (at == INFINITY && least > -INFINITY);
+            if beyond || (L::DISCRETE && !is_whole(x)) {
+                scaled(0.0)
+            } else if log {
+                law.log_density(at)
+            } else {
+                law.density(at)
+            }
+        }
+    }
+}
+
+#[inline(never)]
+fn cdf<L: Law>(q: f64, p: &[f64], tail: Tail) -> f64 {
+    let at = if L::DISCRETE && q >= 0.0 { libm::floor(q + 1e-7) } else { q };
+    match settle::<L>(p) {
+        _ if q.is_nan() => q,
+        (_, Form::Invalid) => missing(q, p),
+        (_, Form::Atom(atom)) => tail.certain(at >= atom),
+        (_, Form::Like(family, p)) => family.cdf(q, &p, tail.lower, tail.log),
+        (law, Form::Regular) => {
+            let (least, most) = law.support();
+            let outside = at >= most || at < least || (at == least && !L::DISCRETE);
+            if outside && least > -INFINITY { tail.certain(at >= most) } else { law.cdf(at, tail) }
+        }
+    }
+}
+
+#[inline(never)]
+fn quantile<L: Law>(prob: f64, p: &[f64], tail: Tail) -> f64 {
+    let (none, all) = if tail.log { (-INFINITY, 0.0) } else { (0.0, 1.0) };
+    if !(none..=all).contains(&prob) {
+        return missing(prob, p);
+    }
+    let end = |(least, most)| if (prob == all) == tail.lower { most } else { least };
+    let at_end = prob == none || prob == all;
+    match settle::<L>(p) {
+        (_, Form::Invalid) => missing(prob, p),
+        (law, Form::Atom(atom)) if at_end && !L::DISCRETE && !atom.is_nan() => end(law.support()),
+        (_, Form::Atom(atom)) => atom,
+        (_, Form::Like(family, p)) => family.quantile(prob, &p, tail.lower, tail.log),
+        (law, Form::Regular) if at_end => end(law.support()),
+        (law, Form::Regular) => law.quantile(prob, tail),
+    }
+}
+
+#[inline(never)]
+fn fill<L: Law>(p: &[f64], rng: &mut Stream, out: &mut [f64]) {
+    match settle::<L>(p) {
+        (_, Form::Invalid) => out.fill(f64::NAN),
+        (_, Form::Atom(atom)) => out.fill(provided_finite::<L>(atom)),
+        (_, Form::Like(family, p)) => family.fill(&p, rng, out),
+        // An infinite spread has a density and a CDF in the limit, but no draws.
+        _ if L::ARITY > 1 && p[1] == INFINITY && !L::DRAWS_AT_INFINITY => out.fill(f64::NAN),
+        (law, Form::Regular) => {
+            let draw = law.sampler();
+            for value in out {
+                *value = draw(rng);
+            }
+        }
+    }
+}
+
+/// R has no infinite counts.
+fn provided_finite<L: Law>(atom: f64) -> f64 {
+    if L::DISCRETE && atom == INFINITY { f64::NAN } else { atom }
+}
