@@ -1,0 +1,108 @@
+# The R half of the one chain driver. docs/chains.md shows how to add a kernel.
+#
+# A sampler is plain data that says how to go on: the `job` and its `kernel` settings, the `key`,
+# the steps `done`, and for each of the `chains` its `number`, `start`, `state` and `report`.
+
+# The settings that every Markov chain sampler takes.
+check_run <- function(n, burnin, thin, chains) {
+  run <- list(n = check_count(n), burnin = check_count(burnin, min = 0, max = 1e15),
+              thin = check_count(thin), chains = check_count(chains, max = 1e5))
+  if (run$n * run$thin > 1e15) {
+    abort_argument("thin", paste("at most", format_count(floor(1e15 / run$n)), "for this `n`"), thin)
+  }
+  run
+}
+
+# Runs `job` with the settings `kernel` as `run` (from check_run()) says, and returns the mc_chain.
+#
+# * `labels` names the variables of a draw, and `method` names the algorithm in print().
+# * `starts` has a numeric vector for each chain, or one for all, which the kernel's `init` gets.
+# * `finish` is NULL or the name of a function(fit, reports) in this package that adds to the
+#   result. It also runs after an interrupt, perhaps with no draws, and after mc_continue().
+# * `watch` names the variables whose mixing is checked, and `advice` says what to try if it is poor.
+run_chains <- function(job, kernel, run, labels, method, starts = list(numeric()), finish = NULL,
+                       watch = labels, advice = NULL) {
+  force(kernel)
+  chains <- Map(function(number, start) list(number = number, start = as.double(start)),
+                seq_len(run$chains), unname(starts))
+  sampler <- list(job = job, kernel = kernel, labels = labels, method = method, finish = finish,
+                  watch = watch, advice = advice, burnin = run$burnin, thin = run$thin,
+                  key = new_key(), done = 0, chains = chains)
+  check_mixing(advance_sampler(sampler, run$n))
+}
+
+draws_kept <- function(sampler) max(sampler$done - sampler$burnin, 0) %/% sampler$thin
+
+# The mc_chain that has `n` more draws than the array `earlier`, which `sampler` gave so far.
+advance_sampler <- function(sampler, n, earlier = NULL) {
+  total <- draws_kept(sampler) + n
+  check_result_size(total * length(sampler$chains) * length(sampler$labels))
+  generators <- chain_generators(sampler)
+  on.exit(generators$restore())
+  args <- c(sampler[c("kernel", "burnin", "thin", "done", "chains")],
+            list(draws = total, earlier = earlier, dimnames = chain_dimnames(sampler$labels),
+                 on_turn = generators$on_turn))
+  collect <- function(value) {
+    collect_chains(sampler, value, if (value$engine == "r") generators$seeds(value$done))
+  }
+  collect(run_job(sampler$job, args, sampler$labels, sampler$key,
+                  on_interrupt = function(value) keep_last(collect(value))))
+}
+
+collect_chains <- function(sampler, value, seeds) {
+  if (value$done > sampler$done) {
+    for (i in seq_along(sampler$chains)) {
+      sampler$chains[[i]][c("state", "report", "seed")] <-
+        list(value$states[[i]], value$reports[[i]], seeds[[i]])
+    }
+  }
+  sampler$done <- value$done
+  sampler$kernel <- detach_programs(value$kernel)
+  if (value$engine == "r") sampler$kernel <- snapshot_callbacks(sampler$kernel)
+  draws <- value$draws
+  kept <- draws_kept(sampler)
+  if (kept < nrow(draws)) draws <- draws[seq_len(kept), , , drop = FALSE]
+  fit <- new_mc_chain(draws, value$engine, method = sampler$method, burnin = sampler$burnin,
+                      thin = sampler$thin, sampler = sampler)
+  if (sampler$done == 0) return(fit)
+  reports <- lapply(sampler$chains, `[[`, "report")
+  for (name in names(reports[[1]])) {
+    values <- lapply(reports, `[[`, name)
+    if (!startsWith(name, ".")) fit[[name]] <- unlist(values)
+  }
+  if (is.null(sampler$finish)) fit else get(sampler$finish, topenv(), mode = "function")(fit, reports)
+}
+
+# A function on the R fallback draws from R's generator. Each chain gets a state of that generator
+# to itself, so that its draws do not depend on how the chains take turns or where a run is cut.
+# Rust calls `on_turn(c(chain, steps done))` before it advances a chain.
+chain_generators <- function(sampler) {
+  current_seed <- function() globalenv()$.Random.seed
+  use_seed <- function(seed) assign(".Random.seed", seed, envir = globalenv())
+  users <- current_seed()
+  active <- 0
+  latest <- began <- vector("list", length(sampler$chains))
+  on_turn <- function(turn) {
+    if (active > 0) latest[[active]] <<- current_seed()
+    active <<- turn[1]
+    chain <- sampler$chains[[active]]
+    seed <- if (turn[2] == sampler$done) chain$seed else latest[[active]]
+    if (is.null(seed)) {
+      set.seed((sampler$key[1] + 7919 * chain$number) %% .Machine$integer.max)
+    } else {
+      use_seed(seed)
+    }
+    began[[active]] <<- list(steps = turn[2], seed = current_seed())
+    numeric()
+  }
+  # The states after `done` steps. A chain that went further was interrupted, and is wound back.
+  seeds <- function(done) {
+    if (active > 0) latest[[active]] <- current_seed()
+    Map(function(turn, seed) if (isTRUE(turn$steps == done)) turn$seed else seed, began, latest)
+  }
+  restore <- function() {
+    if (active == 0) return()
+    if (is.null(users)) rm(".Random.seed", envir = globalenv()) else use_seed(users)
+  }
+  list(on_turn = on_turn, seeds = seeds, restore = restore)
+}

@@ -1,0 +1,40 @@
+#' Lengthen a Markov chain
+#'
+#' Runs each chain of `fit` for `n` more draws. The result is, bit for bit, what one longer run
+#' would have given. There is no new burn-in, and R's random seed is neither used nor changed.
+#'
+#' A result holds its own copy of the model and the data, so it can be saved with [saveRDS()] and
+#' continued in another session, and later changes to your variables do not reach it. A function that
+#' runs in R is saved with the variables and helper functions that it names. What it finds by other
+#' routes, such as `get()` or S3 dispatch, must be defined again.
+#'
+#' @param fit An [mc_chain] from a sampler or from [mc_last()].
+#' @param n The number of draws to add to each chain.
+#' @param ... Not used.
+#' @return An [mc_chain] with the old draws followed by the new.
+#' @examples
+#' fit <- gibbs_pumps(1000)
+#' dim(mc_continue(fit, 500)$draws)
+#' @export
+mc_continue <- function(fit, n, ...) {
+  check_dots(list(...))
+  check_given(fit)
+  if (!inherits(fit, "mc_chain")) abort_argument("fit", "the result of a Markov chain sampler", fit)
+  n <- check_count(n)
+  sampler <- fit$sampler
+  if (is.null(sampler)) {
+    abort("argument", "`fit` was computed from another chain, so it has no sampler to go on with. ",
+          "Continue the original, and then transform it again.", fields = list(argument = "fit"))
+  }
+  if (!identical(fit$format, RESULT_FORMAT)) {
+    abort("malformed", "`fit` was saved by a version of buffon that this one cannot continue.")
+  }
+  intact <- is.double(fit$draws) && length(dim(fit$draws)) == 3 &&
+    all(dim(fit$draws)[1:2] == c(draws_kept(sampler), length(sampler$chains))) &&
+    identical(dimnames(fit$draws)[[3]][seq_along(sampler$labels)], sampler$labels)
+  if (!intact) {
+    abort("malformed", "The draws of `fit` were altered, so it cannot be continued. Continue the ",
+          "result as the sampler returned it.")
+  }
+  check_mixing(advance_sampler(sampler, n, fit$draws))
+}
