@@ -6,7 +6,7 @@
 # The settings that every Markov chain sampler takes.
 check_run <- function(n, burnin, thin, chains) {
   run <- list(n = check_count(n), burnin = check_count(burnin, min = 0, max = 1e15),
-              thin = check_count(thin), chains = check_count(chains, max = 1e5))
+              thin = check_count(thin), chains = check_chains(chains))
   if (run$n * run$thin > 1e15) {
     abort_argument("thin", paste("at most", format_count(floor(1e15 / run$n)), "for this `n`"), thin)
   }

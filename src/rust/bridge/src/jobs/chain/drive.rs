@@ -10,7 +10,6 @@ use crate::job::Job;
 
 /// Runs the chains that `args` describes, with kernels from `make` whose draws hold `variables`
 /// numbers. The kernel's own settings are in `args.list("kernel")`.
-#[allow(dead_code)]
 pub fn drive<K: Kernel>(
     job: &Job,
     args: &Args,

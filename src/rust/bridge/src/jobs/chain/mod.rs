@@ -2,10 +2,16 @@
 
 mod diagnostics;
 mod drive;
+mod samplers;
 
-#[allow(unused_imports)]
 pub use drive::drive;
 
 use super::Entry;
 
-pub const JOBS: &[(&str, Entry)] = &[("mcse", diagnostics::mcse), ("screen", diagnostics::screen)];
+pub const JOBS: &[(&str, Entry)] = &[
+    ("hastings", samplers::hastings),
+    ("mcse", diagnostics::mcse),
+    ("pumps", samplers::pumps),
+    ("screen", diagnostics::screen),
+    ("walk", samplers::walk),
+];

@@ -1,0 +1,101 @@
+# Argument checks of the Markov chain samplers.
+
+# Where the chains start. `init` is one start, an unnamed list with one for each chain, or a function
+# that returns one; a start is a numeric vector or a named list. `chains` is NULL if the user left it
+# out. Returns the flat `starts`, one for each chain, their `layout`, `labels` for the draws, and the
+# `first` start as it was given.
+check_init <- function(init, chains) {
+  check_given(init)
+  if (!is.null(chains)) chains <- check_chains(chains)
+  if (is.function(init)) {
+    numbered <- length(formals(init)) > 0 && is_empty_argument(formals(init)[[1]])
+    given <- lapply(seq_len(chains %||% 4), function(chain) if (numbered) init(chain) else init())
+  } else if (is_start_list(init)) {
+    if (!is.null(chains) && chains != length(init)) {
+      abort("argument", "`init` is an unnamed list, which gives a start for each chain, but it has ",
+            length(init), " and `chains` is ", chains, ". If it is one start, name its entries.",
+            fields = list(argument = "init"))
+    }
+    given <- init
+  } else {
+    given <- list(init)
+    chains <- chains %||% 4
+  }
+  given <- lapply(given, check_start)
+  first <- given[[1]]
+  layout <- start_layout(first)
+  starts <- lapply(given, function(start) {
+    if (setequal(names(start), names(first)) && !is.null(names(first))) start <- start[names(first)]
+    if (!identical(lengths(start), lengths(first))) {
+      abort("argument", "The starts in `init` must all have the same names and lengths.",
+            fields = list(argument = "init"))
+    }
+    as.double(unlist(start, use.names = FALSE))
+  })
+  list(starts = rep_len(starts, chains %||% length(starts)), layout = layout, first = first,
+       labels = layout$labels %||% default_labels(layout$size))
+}
+
+is_start_list <- function(init) is.list(init) && length(init) > 0 && is.null(names(init))
+
+check_chains <- function(chains) check_count(chains, max = 1e5)
+
+check_start <- function(start) {
+  if (is.data.frame(start) && nrow(start) > 1 || !is.list(start) && sum(dim(start) > 1) > 1) {
+    abort_argument("init", "a vector or a list", start,
+                   "For a start for each chain, give an unnamed list of vectors.")
+  }
+  if (!is.list(start)) start <- check_numbers(drop(start), "init")
+  labels <- names(start)
+  unnamed <- is.null(labels) && is.list(start)
+  if (unnamed || length(start) == 0 || anyNA(labels) || !all(nzchar(labels)) || anyDuplicated(labels)) {
+    abort("argument", "A start in `init` must give each variable a name of its own, or be a vector ",
+          "with no names.", fields = list(argument = "init"))
+  }
+  if (!is.list(start)) return(start)
+  Map(function(value, name) {
+    `attributes<-`(check_numbers(value, paste0("init$", name)), if (is.atomic(value)) value_shape(value))
+  }, start, labels)
+}
+
+start_layout <- function(start) {
+  if (!is.list(start)) return(point_layout(length(start), names(start)))
+  layout <- values_layout(start)
+  layout$whole <- new_slot(seq_len(layout$size), list(names = layout$labels))
+  layout
+}
+
+# A value for each of the variables `labels`. Names, if any, say which; the rest get `default`.
+by_variable <- function(x, labels, default, arg = deparse(substitute(x))) {
+  force(arg)
+  if (is.null(names(x))) return(x)
+  x <- check_numbers(x, arg, finite = FALSE)
+  stems <- sub("\\[[0-9, ]+\\]$", "", labels)
+  if (identical(labels, default_labels(length(x))) && !any(names(x) %in% stems)) return(unname(x))
+  unknown <- setdiff(names(x), c(labels, stems))
+  values <- unname(ifelse(labels %in% names(x), x[labels], x[stems]))
+  if (length(unknown) > 0 || anyDuplicated(names(x)) || is.na(default) && anyNA(values)) {
+    abort("argument", "The names of `", arg, "` must be ", if (is.na(default)) "those of" else "among",
+          " the variables (", enumerate(backtick(unique(stems))), "), not ",
+          enumerate(backtick(names(x))), ".", fields = list(argument = arg))
+  }
+  replace(values, is.na(values), default)
+}
+
+# What the samplers of a general density share: the `target`, `lower` and `upper` of a kernel, given
+# `start` from check_init() and checked `data`.
+prepare_bounded_target <- function(target, log_target, start, lower, upper, data) {
+  bounds <- check_bounds(by_variable(lower, start$labels, -Inf), by_variable(upper, start$labels, Inf),
+                         start$layout$size)
+  for (point in start$starts) {
+    j <- which(point < bounds$lower | point > bounds$upper)[1]
+    if (!is.na(j)) {
+      abort("init", "`init` has ", format_point(point[j], start$labels[j]), ", which is outside its ",
+            "bounds, ", bounds$lower[j], " and ", bounds$upper[j], ".", fields = list(point = point))
+    }
+  }
+  c(list(target = prepare_target(target, log_target, start$layout, data)), bounds)
+}
+
+# The burn-in in which a random walk in `size` variables can learn their covariance.
+walk_burnin <- function(size) min(1000 + 500 * size + 50 * size^2, 5e5)

@@ -1,0 +1,98 @@
+#' Metropolis-Hastings sampling
+#'
+#' Runs Markov chains whose draws come to follow a density known up to a constant. From `x` a chain
+#' proposes `y`, and moves there with probability
+#' \eqn{\min(1, f(y) q(x | y) / (f(x) q(y | x)))}{min(1, f(y) q(x | y) / (f(x) q(y | x)))}.
+#'
+#' @section Proposals:
+#' * **An adaptive random walk** is the default. During burn-in it finds the scale of each variable,
+#'   then their covariance, and then it freezes, so the draws come from an ordinary Markov chain. A
+#'   bounded variable walks on the log or logit scale. Beyond 150 variables only scales are learnt.
+#'   Beyond about 20, [nuts_sample()] is much more efficient.
+#' * **A fixed random walk** adds normal steps with `step_sd` or `step_cov` to the point itself.
+#' * **An independence sampler** draws every proposal from the distribution `proposal`, whose tails
+#'   should be no lighter than the target's.
+#' * **Any other proposal** is described with [mh_proposal()]. Discrete variables need one of these
+#'   last two.
+#'
+#' @inheritParams shared_arguments
+#' @inheritParams chain_arguments
+#' @param proposal A distribution from [mc_dist()], or an [mh_proposal()].
+#' @param step_sd The standard deviation of a step: one number, or one for each variable.
+#' @param step_cov The covariance matrix of a step.
+#' @param burnin The number of iterations to discard first. The default is 1,000, or for the adaptive
+#'   walk in `d` variables `1000 + 500 * d + 50 * d^2`, up to 500,000.
+#' @return An [mc_chain]. An adaptive walk without bounds also gives `step_cov`, the covariance of
+#'   the steps that it settled on, averaged over the chains.
+#' @seealso [mh_gamma()] and [mh_ed50()] for worked examples.
+#' @examples
+#' log_post <- function(alpha, beta) {
+#'   p <- plogis(alpha + beta * log(serum$dose))
+#'   sum(dbinom(serum$survived, serum$mice, p, log = TRUE)) +
+#'     dnorm(alpha, 10, 10, log = TRUE) + dnorm(beta, 1, 10, log = TRUE)
+#' }
+#' fit <- mh_sample(5000, log_target = log_post, init = c(alpha = 9, beta = 2))
+#' fit
+#' plot(fit)
+#'
+#' # A fixed step, and a bound.
+#' mh_sample(5000, function(x) exp(-x), init = 1, step_sd = 2, lower = 0)
+#' @export
+mh_sample <- function(n, target = NULL, init, proposal = NULL, log_target = NULL, step_sd = NULL,
+                      step_cov = NULL, lower = -Inf, upper = Inf, data = list(), burnin = NULL,
+                      thin = 1, chains = 4, ...) {
+  check_dots(list(...))
+  start <- check_init(init, if (!missing(chains)) chains)
+  run_metropolis(n, target, log_target, start, proposal, step_sd, step_cov, lower, upper, data,
+                 burnin, thin)
+}
+
+# mh_sample() from a checked `start`. `finish` is as for run_chains().
+run_metropolis <- function(n, target = NULL, log_target = NULL, start, proposal = NULL,
+                           step_sd = NULL, step_cov = NULL, lower = -Inf, upper = Inf,
+                           data = list(), burnin, thin, finish = "add_step_cov") {
+  adaptive <- is.null(proposal) && is.null(step_sd) && is.null(step_cov)
+  if (!adaptive) check_one_of(proposal = proposal, step_sd = step_sd, step_cov = step_cov)
+  burnin <- burnin %||% if (adaptive) walk_burnin(start$layout$size) else 1000
+  run <- check_run(n, burnin, thin, length(start$starts))
+  data <- check_data(data, list(target, log_target, proposal))
+  kernel <- prepare_bounded_target(target, log_target, start, lower, upper, data)
+  move <- if (adaptive) {
+    list(job = "chain.walk", method = "adaptive random walk Metropolis",
+         advice = paste("If that does not help, try a longer `burnin`, nuts_sample() for many",
+                        "variables, or pt_sample() for separate modes."))
+  } else if (is.null(proposal)) {
+    list(job = "chain.walk", method = "random walk Metropolis",
+         settings = list(root = step_root(step_sd, step_cov, start$labels)),
+         advice = paste("Steps of a good size are accepted 20% to 50% of the time: see",
+                        "`accept_rate`, or leave the step out to have it tuned."))
+  } else {
+    prepare_proposal(proposal, start$layout, data)
+  }
+  run_chains(move$job, c(kernel, move$settings), run, start$labels, move$method, start$starts,
+             finish, advice = move$advice)
+}
+
+# What a vector of standard normals is multiplied by to give a step.
+step_root <- function(step_sd, step_cov, labels) {
+  size <- length(labels)
+  if (is.null(step_sd)) {
+    named <- is.matrix(step_cov) && setequal(rownames(step_cov), labels) &&
+      setequal(colnames(step_cov), labels)
+    if (named) step_cov <- step_cov[labels, labels]
+    return(as.double(t(chol(check_covariance(step_cov, "step_cov", size)))))
+  }
+  step_sd <- check_numbers(by_variable(step_sd, labels, NA), "step_sd", size = c(1, size))
+  if (any(step_sd <= 0)) abort_argument("step_sd", "above 0", min(step_sd))
+  rep_len(step_sd, size)
+}
+
+add_step_cov <- function(fit, reports) {
+  labels <- fit$sampler$labels
+  kernel <- fit$sampler$kernel
+  learnt <- is.null(kernel$root) && length(reports[[1]]$.root) == length(labels)^2
+  if (!learnt || any(is.finite(c(kernel$lower, kernel$upper)))) return(fit)
+  each <- lapply(reports, function(report) tcrossprod(matrix(report$.root, length(labels))))
+  fit$step_cov <- `dimnames<-`(Reduce(`+`, each) / length(each), list(labels, labels))
+  fit
+}

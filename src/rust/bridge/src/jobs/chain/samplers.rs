@@ -1,0 +1,48 @@
+//! Unpacks each kernel's settings and hands it to the driver.
+
+use buffon_core::Result;
+use buffon_core::function::Function;
+use buffon_core::mcmc::{Hastings, Proposal, Pumps, PumpsModel, RandomWalk, Steps, Support};
+use extendr_api::prelude::Robj;
+
+use super::drive;
+use crate::args::Args;
+use crate::job::Job;
+
+/// The entries `target`, `lower` and `upper`.
+fn bounded_target<'a>(
+    job: &Job<'a>,
+    kernel: &Args,
+    transformed: bool,
+) -> Result<(Box<dyn Function + 'a>, Support)> {
+    let build = if transformed { Support::transformed } else { Support::walled };
+    let support = build(kernel.numbers("lower")?, kernel.numbers("upper")?)?;
+    Ok((job.function(kernel, "target", Some(support.size()), Some(1))?, support))
+}
+
+pub fn walk(job: &Job, args: &Args) -> Result<Robj> {
+    let (kernel, runner) = (args.list("kernel")?, job.runner);
+    let root = kernel.optional("root", Args::numbers)?;
+    let (target, support) = bounded_target(job, &kernel, root.is_none())?;
+    let steps = root.map_or(Steps::Adaptive, Steps::Fixed);
+    drive(job, args, support.size(), || RandomWalk::new(&*target, &support, steps, runner))
+}
+
+pub fn hastings(job: &Job, args: &Args) -> Result<Robj> {
+    let (kernel, runner) = (args.list("kernel")?, job.runner);
+    let (target, support) = bounded_target(job, &kernel, false)?;
+    let size = support.size();
+    let given = if kernel.flag("independent")? { 0 } else { size };
+    let draw = job.function(&kernel, "draw", Some(given), Some(size))?;
+    let load = |kernel: &Args, name: &str| job.function(kernel, name, Some(size + given), Some(1));
+    let log_density = kernel.optional("log_density", load)?;
+    let proposal = Proposal { draw: &*draw, log_density: log_density.as_deref() };
+    drive(job, args, size, || Hastings::new(&*target, &support, proposal, runner))
+}
+
+pub fn pumps(job: &Job, args: &Args) -> Result<Robj> {
+    let kernel = args.list("kernel")?;
+    let prior = [kernel.number("alpha")?, kernel.number("gamma")?, kernel.number("delta")?];
+    let model = PumpsModel::new(kernel.numbers("failures")?, kernel.numbers("time")?, prior)?;
+    drive(job, args, model.variables(), || Ok(Pumps::new(&model)))
+}
