@@ -1,13 +1,73 @@
-//! Jobs of the `dist` area.
+//! Builds the functions of distributions from the descriptions that `R/dist-*.R` makes.
+
+use buffon_core::dist::{
+    Cast, Conditional, InverseMixture, Joint, Method, Mixture, Part, Recipe, Role,
+};
+use buffon_core::function::Function;
+use buffon_core::math::special::Tail;
+use buffon_core::{Error, Result};
 
 use super::Entry;
+use crate::args::Args;
+use crate::job::Job;
 
+/// Distributions need no jobs of their own: `engine.evaluate` runs their functions.
 pub const JOBS: &[(&str, Entry)] = &[];
 
 /// The function of a distribution that `spec` describes.
-pub fn load<'a>(
-    _: &crate::job::Job<'a>,
-    spec: &crate::args::Args,
-) -> buffon_core::Result<Box<dyn buffon_core::function::Function + 'a>> {
-    Err(buffon_core::Error::malformed(format!("no function of kind `{}`", spec.text("kind")?)))
+pub fn load<'a>(job: &Job<'a>, spec: &Args) -> Result<Box<dyn Function + 'a>> {
+    let components = || spec.lists("components")?.iter().map(|each| job.load(each)).collect();
+    Ok(match spec.text("kind")? {
+        "family" => {
+            let role = role(spec)?;
+            let tables = matches!(role, Role::Draw | Role::Map);
+            let distribution = recipe(spec)?.build(spec.numbers("parameters")?, tables)?;
+            Box::new(Cast { distribution, role })
+        }
+        "conditional" => Box::new(Conditional {
+            name: spec.text("name")?.to_owned(),
+            recipe: recipe(spec)?,
+            parameters: job.function(spec, "parameters", None, None)?,
+            role: role(spec)?,
+            uniforms: spec.count("uniforms")?,
+        }),
+        "joint" => {
+            let part = |part: &Args| {
+                let function = job.function(part, "f", None, None)?;
+                Ok(Part { function, conditional: part.flag("given")?, size: part.count("size")? })
+            };
+            let parts = spec.lists("parts")?.iter().map(part).collect::<Result<_>>()?;
+            Box::new(Joint::new(parts, role(spec)?)?)
+        }
+        "mixture" => {
+            let components: Result<_> = components();
+            Box::new(Mixture::new(components?, spec.numbers("weights")?, role(spec)?)?)
+        }
+        "inverse_mixture" => {
+            let cdf = job.function(spec, "cdf", None, None)?;
+            Box::new(InverseMixture::new(cdf, components()?, tail(spec)?, spec.flag("steps")?)?)
+        }
+        kind => return Err(Error::malformed(format!("no function of kind `{kind}`"))),
+    })
+}
+
+fn tail(spec: &Args) -> Result<Tail> {
+    Ok(Tail { lower: spec.flag("lower_tail")?, log: spec.flag("log")? })
+}
+
+fn role(spec: &Args) -> Result<Role> {
+    Ok(match spec.text("role")? {
+        "draw" => Role::Draw,
+        "log_density" => Role::LogDensity { finite: spec.flag("finite")? },
+        "map" => Role::Map,
+        "cdf" => Role::Cdf(tail(spec)?),
+        "quantile" => Role::Quantile(tail(spec)?),
+        role => return Err(Error::malformed(format!("no role `{role}`"))),
+    })
+}
+
+fn recipe(spec: &Args) -> Result<Recipe> {
+    let method = Method::from_name(spec.text("method")?);
+    let method = method.ok_or_else(|| Error::malformed("the method is not known"))?;
+    Recipe::new(spec.text("family")?, spec.count("size")?, spec.flag("truncated")?, method)
 }

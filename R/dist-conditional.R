@@ -1,0 +1,140 @@
+# A part of a joint distribution that is a function of the earlier parts. Its prepared functions take
+# all the earlier variables before their own inputs.
+
+# `layout` describes the earlier parts, and `at` is a typical value of them. One call there shows
+# the family and size of what `f` returns.
+conditional_plan <- function(f, layout, at, data, name) {
+  member_at <- point_function(bind_function(f, layout, data, name))
+  member <- with_private_seed(member_at(at))
+  if (is_numbers(member) && length(member) > 0) return(simulated_plan(f, member, layout, data, name))
+  seen <- dist_plan(check_member(member, name), data, name)
+  parameters <- parameter_function(f, member)
+  make <- function(role) {
+    if (role$method != "auto") {
+      abort_method(role$method, paste0("the part `", name, "`"), "its parameters vary")
+    }
+    own <- seen$make(role)
+    if (is.null(parameters)) return(member_callback(member_at, own, role, layout$size, data, name))
+    prepared <- prepare_function(parameters, layout, data, name, outputs = length(own$parameters))
+    uniforms <- family_uniforms(member)
+    fields <- list(name = name, parameters = prepared, uniforms = uniforms)
+    new_spec("conditional", role, seen$size, uniforms, c(family_recipe(member), fields),
+             given = layout$size)
+  }
+  # The bounds seen at one point only hold everywhere if they belong to the family.
+  fixed <- !is.null(parameters) && is.null(member$truncate) &&
+    !is.function(DIST_FAMILIES[[member$family]]$support)
+  plan <- new_plan(seen$template, make, lower = if (fixed) seen$lower else NA,
+                   upper = if (fixed) seen$upper else NA, atoms = seen$atoms)
+  c(plan, list(typical = typical_point(seen)))
+}
+
+check_member <- function(member, name) {
+  if (!inherits(member, "mc_dist")) {
+    abort("value", "The part `", name, "` must return a distribution, such as mc_dist(\"norm\"), ",
+          "but it returned ", describe_value(member), ".", fields = list(argument = name))
+  }
+  member
+}
+
+# A part that returns its draw, of which `value` is one.
+simulated_plan <- function(f, value, layout, data, name) {
+  make <- function(role) {
+    if (role$role != "draw") abort_role(name, role, "it returns numbers and not a distribution")
+    if (role$method != "auto") abort_method(role$method, "your own function", "it has its own")
+    prepare_function(f, layout, data, name, outputs = length(value))
+  }
+  template <- `attributes<-`(numeric(length(value)), value_shape(value))
+  c(new_plan(template, make), list(typical = as.double(value)))
+}
+
+# `f`, changed to return the flat parameters that Rust takes in place of an mc_dist, so that it can
+# be translated. NULL unless every way out of `f` is a call to mc_dist() that is like `member`.
+parameter_function <- function(f, member) {
+  if (!member$family %in% names(DIST_FAMILIES)) return(NULL)
+  own <- identical(get0("mc_dist", environment(f), mode = "function"), mc_dist) &&
+    !"mc_dist" %in% c(names(formals(f)), all.vars(body(f)))
+  heads <- c(quote(buffon::mc_dist), if (own) quote(mc_dist))
+  changed <- change_results(body(f), function(call) {
+    if (any(vapply(heads, identical, NA, call[[1]]))) parameter_call(call, member)
+  })
+  if (is.null(changed)) return(NULL)
+  home <- list2env(list(.parameters = flat_parameters(member)), parent = environment(f))
+  as.function(c(formals(f), changed), envir = home)
+}
+
+# `expr` with `change` applied to each call whose value it may return, or NULL if `change` gives NULL
+# for one or they cannot all be found.
+change_results <- function(expr, change) {
+  if (!is.call(expr)) return(NULL)
+  head <- if (is.symbol(expr[[1]])) as.character(expr[[1]]) else ""
+  results <- switch(head, "{" = , "(" = , "return" = length(expr), "if" = 3:4, integer())
+  if (any(results > length(expr)) || "return" %in% all.names(expr[-c(1, results)])) return(NULL)
+  if (length(results) == 0) return(change(expr))
+  for (k in results) {
+    changed <- change_results(expr[[k]], change)
+    if (is.null(changed)) return(NULL)
+    expr[[k]] <- changed
+  }
+  expr
+}
+
+# A call to mc_dist() as a call to flat_parameters(member), or NULL if it is of another kind.
+parameter_call <- function(call, member) {
+  if ("..." %in% all.names(call)) return(NULL)
+  given <- as.list(match.call(mc_dist, call))[-1]
+  if (!identical(given[["family"]], member$family)) return(NULL)
+  ends <- given[names(given) == "truncate"]
+  given <- match_parameters(given[!names(given) %in% c("family", "truncate")], member$family)
+  alike <- ("mu" %in% names(given)) == (rust_family(member) == "nbinom_mu") &&
+    length(ends) == !is.null(member$truncate)
+  if (alike) as.call(c(quote(.parameters), given, ends))
+}
+
+# A function of the parameters of `member`'s family that lays them out as Rust takes them.
+flat_parameters <- function(member) {
+  canonical <- DIST_FAMILIES[[member$family]]$canonical
+  size <- member$size
+  pieces <- as.list(body(canonical))[-1]
+  if (size > 1) {
+    recycled <- recycled_parameters(member$family)
+    pieces[recycled] <- lapply(pieces[recycled], function(piece) bquote(.(piece) + .(numeric(size))))
+  }
+  if (!is.null(member$truncate)) {
+    pieces <- c(pieces, bquote(rep(truncate, each = .(2 * size) / length(truncate))))
+  }
+  arguments <- c(formals(canonical), list(truncate = NULL))
+  as.function(c(arguments, as.call(c(quote(c), pieces))), envir = baseenv())
+}
+
+# The general way: a callback that builds the distribution for each point. `own` is the prepared
+# function of one such distribution, and `given` the number of earlier variables.
+member_callback <- function(member_at, own, role, given, data, name) {
+  text <- paste0("The part `", name, "` cannot run in Rust, because it does not end in a call to ",
+                 "mc_dist() with one named family.")
+  if (option_engine() == "rust") abort("untranslatable", text, fields = list(argument = name))
+  at_point <- function(point = numeric()) {
+    plan <- dist_plan(check_member(member_at(point[seq_len(given)]), name), data, name)
+    if (role$role == "draw") return(draw_from_plan(plan, 1))
+    f <- plan$make(role)
+    if (f$inputs != own$inputs) {
+      abort("value", "The part `", name, "` must return distributions of one size and kind.",
+            fields = list(argument = name))
+    }
+    if (role$role == "log_density" && !plan$normalized) {
+      abort_role(name, role, paste("a conditional density needs its constant. Give mc_custom() a",
+                                   "density that integrates to 1 and `normalized = TRUE`"))
+    }
+    evaluate_at(f, rbind(point[given + seq_len(f$inputs)]))
+  }
+  if (option_engine() == "auto") inform_once(text, " It runs in R, which is far slower.")
+  bound <- bind_function(at_point, point_layout(given + own$inputs), list(), name)
+  prepare_callback(bound, numeric(own$outputs))
+}
+
+# One call may prepare a part in several roles.
+inform_once <- function(...) {
+  if (identical(session$slow_part, paste0(...))) return()
+  session$slow_part <- paste0(...)
+  inform("fallback", ...)
+}

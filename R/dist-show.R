@@ -1,0 +1,129 @@
+#' Print and plot a distribution
+#'
+#' The plot shows the density of a continuous distribution and the probabilities of a discrete one.
+#' Where there is no density it shows a histogram, and for several variables a scatter of draws.
+#'
+#' @param x A distribution, such as one from [mc_dist()].
+#' @param xlim The two ends of the horizontal axis. By default it covers the bulk of the distribution.
+#' @inheritParams shared_arguments
+#' @param ... For `plot()`, graphical parameters.
+#' @return `format()` returns lines of text, and the others `x`, invisibly.
+#' @examples
+#' mc_dist("pois", 4)
+#' plot(mc_dist("pois", 4))
+#' plot(mc_dist("dirichlet", c(a = 2, b = 5, c = 3)))
+#' @export
+plot.mc_dist <- function(x, xlim = NULL, data = list(), ...) {
+  plan <- dist_plan(x, check_data(data, list(x)), "x")
+  if (!is.null(xlim)) xlim <- unname(check_numbers(xlim, size = 2))
+  title <- shorten(format(x)[1], 60)
+  if (plan$size > 1) {
+    plot_dist_scatter(plan, c(list(main = title), if (!is.null(xlim)) list(xlim = xlim)), ...)
+  } else {
+    plot_dist_heights(plan, list(main = title, xlab = plan$labels %||% "x"), xlim, ...)
+  }
+  invisible(x)
+}
+
+plot_dist_scatter <- function(plan, defaults, ...) {
+  draws <- matrix(with_private_seed(draw_from_plan(plan, 2000)), 2000)
+  colnames(draws) <- plan$labels %||% element_labels("x", numeric(plan$size))
+  defaults <- c(defaults, list(x = draws[, seq_len(min(plan$size, 5))], pch = 16, cex = 0.5,
+                               col = grDevices::adjustcolor(plot_colours(1), 0.4)))
+  plot_with(if (plan$size == 2) graphics::plot else graphics::pairs, defaults, ...)
+}
+
+plot_dist_heights <- function(plan, defaults, xlim, ...) {
+  lacking <- function(e) NULL
+  density <- tryCatch(plan$make(new_role("log_density", finite = FALSE)),
+                      buffon_error_distribution = lacking)
+  draws <- tryCatch(with_private_seed(draw_from_plan(plan, 1e4)), buffon_error_distribution = lacking)
+  if (is.null(draws) && is.null(xlim)) {
+    abort("argument", "A density without draws does not show where to look. Give `xlim`.",
+          fields = list(argument = "xlim"))
+  }
+  xlim <- xlim %||% bulk_range(draws)
+  draws <- draws[draws >= min(xlim) & draws <= max(xlim)]
+  defaults <- c(defaults, list(xlim = xlim, col = plot_colours(1), ylab = "Density"))
+  if (is.null(density)) {
+    bars <- graphics::hist(draws, breaks = 50, plot = FALSE)
+    return(plot_with(graphics::plot, c(defaults, list(x = bars, freq = FALSE, border = "white")), ...))
+  }
+  at <- seq(xlim[1], xlim[2], length.out = 501)
+  if (isTRUE(plan$atoms)) {
+    at <- sort(unique(c(round(at), draws)))
+    defaults[c("type", "ylab", "lend")] <- list("h", "Probability", 1)
+  }
+  heights <- exp(evaluate_at(density, cbind(at), plan$labels))[, 1]
+  top <- max(0, heights[is.finite(heights)])
+  curve <- list(x = at, y = heights, type = "l", lwd = 2, ylim = c(0, top))
+  plot_with(graphics::plot, utils::modifyList(curve, defaults), ...)
+}
+
+# The range of `draws` without the stragglers of a heavy tail, and with a margin.
+bulk_range <- function(draws) {
+  q <- stats::quantile(draws[is.finite(draws)], c(0, 0.05, 0.95, 1), names = FALSE)
+  reach <- if (q[3] > q[2]) 1.5 * (q[3] - q[2]) else Inf
+  ends <- c(max(q[1], q[2] - reach), min(q[4], q[3] + reach))
+  ends + c(-1, 1) * if (ends[2] > ends[1]) 0.03 * diff(ends) else 1
+}
+
+#' @rdname plot.mc_dist
+#' @export
+format.mc_dist <- function(x, ...) {
+  listed <- function(heading, tags, items) {
+    lines <- unlist(Map(function(tag, item) {
+      text <- if (is.function(item)) function_text(item) else format(item)
+      paste0("  ", c(tag, rep("", length(text) - 1)), text)
+    }, tags, items), use.names = FALSE)
+    c(heading, utils::head(lines, 15), if (length(lines) > 15) "  ...")
+  }
+  switch(x$family,
+    custom = {
+      given <- intersect(c("draw", "density", "log_density"), names(x))
+      listed(paste0("custom distribution", if (x$normalized) ", normalised"), paste0(given, ": "),
+             unclass(x)[given])
+    },
+    mixture = listed(paste("mixture of", length(x$weights)),
+                     paste0(format(x$weights, digits = 3), "  "), x$components),
+    joint = listed(paste("joint distribution of", enumerate(names(x$parts), most = 6)),
+                   paste0(names(x$parts), " ~ "), x$parts),
+    family_text(x)
+  )
+}
+
+family_text <- function(dist) {
+  values <- vapply(dist$parameters, function(value) {
+    if (is.matrix(value)) return(sprintf("<%d by %d>", nrow(value), ncol(value)))
+    format_point(signif(value, 5))
+  }, "")
+  ends <- unique(dist$truncate)
+  cut <- if (NROW(ends) == 1) sprintf(" on [%s]", toString(format_number(ends[1, ], 5)))
+  paste0(dist$family, "(", toString(paste(names(values), "=", values)), ")",
+         if (NROW(ends) > 1) ", truncated", cut)
+}
+
+function_text <- function(f) {
+  text <- gsub("\\s+", " ", paste(deparse(f), collapse = " "))
+  shorten(sub("^function \\(", "function(", text), 70)
+}
+
+shorten <- function(text, width) {
+  if (nchar(text) > width) paste0(substr(text, 1, width - 3), "...") else text
+}
+
+#' @rdname plot.mc_dist
+#' @export
+print.mc_dist <- function(x, ...) {
+  lines <- format(x)
+  cat("<mc_dist> ", paste0(lines, "\n"), sep = "")
+  if (!x$family %in% names(DIST_FAMILIES)) return(invisible(x))
+  if (x$size == 1 && !x$family %in% MULTIVARIATE_FAMILIES) {
+    shown <- format_number(mc_quantile(c(0.5, 0.025, 0.975), x), 4)
+    cat("  median ", shown[1], ", central 95% from ", shown[2], " to ", shown[3], "\n", sep = "")
+  } else if (x$size > 1) {
+    cat("  ", format_count(x$size), if (is_componentwise(x$family)) " independent", " components",
+        if (!is.null(x$labels)) paste0(": ", enumerate(x$labels, most = 6)), "\n", sep = "")
+  }
+  invisible(x)
+}

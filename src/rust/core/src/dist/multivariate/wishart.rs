@@ -1,0 +1,91 @@
+//! The Wishart distribution, by Bartlett's decomposition.
+//!
+//! With `sigma = U'U`, a draw is `(AU)'(AU)`. `A` is upper triangular, with standard normals above
+//! its diagonal and on it the roots of chi-squareds with `df`, `df - 1`, ... degrees of freedom.
+
+use std::f64::consts::{LN_2, PI};
+
+use super::{Factor, factorise};
+use crate::dist::distribution::each_point;
+use crate::dist::{Distribution, Family};
+use crate::math::linalg::{multiply_upper_transposed, solve_upper_transposed};
+use crate::math::ln;
+use crate::math::special::lgamma;
+use crate::math::vector::dot;
+use crate::rng::Stream;
+
+pub struct Wishart {
+    df: f64,
+    sigma: Factor,
+    log_mass: f64,
+}
+
+impl Wishart {
+    pub fn new(df: f64, sigma: &[f64]) -> Option<Self> {
+        let sigma = Factor::new(sigma)?;
+        let p = sigma.order as f64;
+        let gammas: f64 = (0..sigma.order).map(|j| lgamma(0.5 * (df - j as f64))).sum();
+        let log_mass = df * (0.5 * p * LN_2 + sigma.log_det) + 0.25 * p * (p - 1.0) * ln(PI) + gammas;
+        (df > p - 1.0 && df.is_finite()).then_some(Self { df, sigma, log_mass })
+    }
+
+    /// Fills `w` with a draw. `next` gives each variable of the decomposition in turn, and `row` is
+    /// room for a row of `A`.
+    fn compose(&self, w: &mut [f64], row: &mut [f64], mut next: impl FnMut(Family, &[f64]) -> f64) {
+        w.fill(0.0);
+        for i in 0..row.len() {
+            row[..i].fill(0.0);
+            row[i] = next(Family::Chisq, &[self.df - i as f64]).sqrt();
+            row[i + 1..].fill_with(|| next(Family::Norm, &[0.0, 1.0]));
+            multiply_upper_transposed(&self.sigma.upper, row);
+            for (column, &factor) in w.chunks_exact_mut(row.len()).zip(&*row).skip(i) {
+                crate::math::vector::add_scaled(&mut column[i..], factor, &row[i..]);
+            }
+        }
+    }
+}
+
+impl Distribution for Wishart {
+    fn size(&self) -> usize {
+        self.sigma.upper.len()
+    }
+
+    fn uniforms(&self) -> usize {
+        (self.size() + self.sigma.order) / 2
+    }
+
+    fn draw(&self, n: usize, out: &mut [f64], rng: &mut Stream, scratch: &mut Vec<f64>) {
+        let mut row = vec![0.0; self.sigma.order];
+        each_point(n, &[], out, scratch, |_, w| {
+            self.compose(w, &mut row, |family, p| family.draw(p, rng));
+        });
+    }
+
+    fn log_density(&self, n: usize, points: &[f64], out: &mut [f64], scratch: &mut Vec<f64>) {
+        let p = self.sigma.order;
+        let (mut root, mut row) = (vec![0.0; p * p], vec![0.0; p]);
+        each_point(n, points, out, scratch, |w, out| {
+            root.copy_from_slice(w);
+            out[0] = factorise(&mut root, p).map_or(f64::NEG_INFINITY, |log_det| {
+                // With w = R'R, the trace of w over sigma is the sum of the squares of R over U.
+                let mut trace = 0.0;
+                for i in 0..p {
+                    row.iter_mut().zip(root[i..].iter().step_by(p)).for_each(|(x, &r)| *x = r);
+                    solve_upper_transposed(&self.sigma.upper, &mut row);
+                    trace += dot(&row, &row);
+                }
+                (self.df - p as f64 - 1.0) * log_det - 0.5 * trace - self.log_mass
+            });
+        });
+    }
+
+    fn map(&self, n: usize, uniforms: &[f64], out: &mut [f64], scratch: &mut Vec<f64>) {
+        let mut row = vec![0.0; self.sigma.order];
+        each_point(n, uniforms, out, scratch, |u, w| {
+            let mut u = u.iter().copied();
+            self.compose(w, &mut row, |family, p| {
+                family.quantile(u.next().unwrap_or(f64::NAN), p, true, false)
+            });
+        });
+    }
+}
