@@ -24,4 +24,10 @@ pub mod estimate;
 
 pub mod mcmc;
 
+pub mod smc;
+
+pub mod lattice;
+
+pub mod optim;
+
 pub use error::{Error, Result};

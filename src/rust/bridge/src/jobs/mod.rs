@@ -4,7 +4,10 @@ mod chain;
 pub mod dist;
 mod engine;
 mod estimate;
+mod lattice;
+mod optim;
 mod sample;
+mod smc;
 
 use buffon_core::{Error, Result};
 use extendr_api::prelude::Robj;
@@ -22,6 +25,9 @@ pub fn find(name: &str) -> Result<Entry> {
         "engine" => engine::JOBS,
         "estimate" => estimate::JOBS,
         "sample" => sample::JOBS,
+        "optim" => optim::JOBS,
+        "lattice" => lattice::JOBS,
+        "smc" => smc::JOBS,
         _ => &[],
     };
     let found = entries.iter().find(|(known, _)| *known == job);
