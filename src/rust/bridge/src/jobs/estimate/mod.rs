@@ -1,5 +1,15 @@
 //! Jobs of the `estimate` area.
 
+mod average;
+mod weights;
+
 use super::Entry;
 
-pub const JOBS: &[(&str, Entry)] = &[];
+pub const JOBS: &[(&str, Entry)] = &[
+    ("average", average::average),
+    ("importance", weights::importance),
+    ("weights", weights::describe),
+    ("quantiles", weights::quantiles),
+    ("histogram", weights::histogram),
+    ("resample", weights::resample),
+];

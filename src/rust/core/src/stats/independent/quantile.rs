@@ -1,4 +1,4 @@
-//! Quantiles of weighted draws.
+//! Quantiles and histograms of weighted draws.
 
 use crate::Result;
 use crate::error::try_filled;
@@ -18,6 +18,19 @@ pub fn weighted_quantiles(values: &[f64], weights: &[f64], probs: &[f64]) -> Res
     let level = |i: usize| if probs[i] < 1.0 { probs[i] * total } else { f64::INFINITY };
     select(&mut pairs, 0.0, &order, &level, &mut quantiles);
     Ok(quantiles)
+}
+
+/// The weight in each bin between increasing `breaks`. As in R's `hist()`, a bin includes its right
+/// end, and the first its left end too.
+pub fn weighted_counts(values: &[f64], weights: &[f64], breaks: &[f64]) -> Vec<f64> {
+    let Some((&first, ends)) = breaks.split_first() else { return Vec::new() };
+    let mut counts = vec![0.0; ends.len()];
+    for (&value, weight) in values.iter().zip(weights).filter(|&(&value, _)| value >= first) {
+        if let Some(count) = counts.get_mut(ends.partition_point(|&end| end < value)) {
+            *count += weight;
+        }
+    }
+    counts
 }
 
 fn mass(pairs: &[(f64, f64)]) -> f64 {
@@ -55,6 +68,7 @@ mod tests {
         let (values, weights) = ([3.0, 9.0, 1.0, 2.0, -5.0], [0.5, 0.0, 0.2, 0.3, 0.0]);
         let found = weighted_quantiles(&values, &weights, &[1.0, 0.0, 0.2, 0.21, 0.5, 0.51]);
         assert_eq!(found.unwrap(), [3.0, 1.0, 1.0, 2.0, 2.0, 3.0]);
+        assert_eq!(weighted_counts(&values, &weights, &[1.0, 2.0, 2.5]), [0.5, 0.0]);
         assert!(weighted_quantiles(&[1.0], &[0.0], &[0.5]).unwrap()[0].is_nan());
     }
 }
