@@ -20,7 +20,8 @@ pub fn average(job: &Job, args: &Args) -> Result<Robj> {
         spec.optional("log_density", |spec, name| job.function(spec, name, size, Some(1)))?;
     let source = source(job, &spec, map.as_deref(), log_density.as_deref())?;
     let specs = args.lists("functions")?;
-    let functions = specs.iter().map(|spec| load(job, spec)).collect::<Result<Vec<_>>>()?;
+    let described = specs.iter().map(|spec| spec.list("f")).collect::<Result<Vec<_>>>()?;
+    let functions = described.iter().map(|spec| load(job, spec)).collect::<Result<Vec<_>>>()?;
     let names = specs.iter().map(|spec| spec.text("arg")).collect::<Result<Vec<_>>>()?;
     let roles = Roles {
         values: args.count("values")?,
@@ -77,8 +78,8 @@ fn source<'a>(
 
 /// A prepared function, or the integrand of a normal probability.
 fn load<'a>(job: &Job<'a>, spec: &'a Args) -> Result<Box<dyn Function + 'a>> {
-    if spec.has("f") {
-        return job.function(spec, "f", None, None);
+    if spec.text("kind")? != "normal_box" {
+        return job.load(spec);
     }
     let [lower, upper, slopes, tilt] =
         ["lower", "upper", "slopes", "tilt"].map(|x| spec.numbers(x));
@@ -132,7 +133,6 @@ fn pack(integrand: &Integrand, found: &Estimate, series: Robj) -> Robj {
         df = found.freedom,
         precise = found.precise,
         variance_reduction = saved.map(|ratio| ratio * ratio).collect::<Vec<_>>(),
-        unit = integrand.source.unit(),
         partner_mean = each(&scaled, |(fit, scale)| fit.estimate / *scale),
         partner_se = each(&scaled, |(fit, scale)| fit.se / *scale),
         constant = each(extremes, |column| f64::from(column.lowest == column.highest)),

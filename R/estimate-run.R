@@ -1,0 +1,112 @@
+# The path that every estimate takes: say where the points come from, run the job, judge the result.
+#
+# A source is a list with the `spec` that Rust reads, the `layout` of a point, a function `at` that
+# gives one typical point, and for existing draws their `stored` form.
+
+average_source <- function(x, design, data) {
+  if (is_law(x)) return(law_source(x, design, data, "x"))
+  stored <- stored_draws(x)
+  check_no_design(design)
+  stored_source(stored)
+}
+
+law_source <- function(dist, design, data, arg, need = NULL) {
+  map <- if (design$method == "plain") "draw" else "quantile"
+  law <- prepare_dist(dist, data, arg, need = c(map, need))
+  draw <- function(n) {
+    with_private_seed({
+      uniforms <- matrix(stats::runif(n * law[[map]]$inputs), n)
+      evaluate_at(law[[map]], uniforms)
+    })
+  }
+  list(spec = list(map = law[[map]]), layout = point_layout(law$size, law$labels),
+       at = function() draw(1), draw = draw, law = law)
+}
+
+stored_source <- function(stored) {
+  list(spec = stored[intersect(c("draws", "rows", "log_weights"), names(stored))],
+       layout = stored_layout(stored), at = function() typical_point(stored), stored = stored)
+}
+
+# The named list `functions`, each prepared for the points of `source`.
+prepare_terms <- function(functions, source, data) {
+  Map(function(f, arg) prepare_function(f, source$layout, data, arg, at = source$at()),
+      functions, names(functions))
+}
+
+count_outputs <- function(functions) sum(vapply(functions, function(f) as.double(f$outputs), 0))
+
+# Averages the prepared `functions`, or with none the point itself. Their values end to end are the
+# quantities wanted, then a control for each of `control_mean`, then if `ratio` a denominator.
+# Returns the job's list, whose standard errors allow for any dependence between the draws.
+run_average <- function(source, functions, design = NULL, control_mean = numeric(), ratio = FALSE) {
+  stored <- source$stored
+  columns <- if (length(functions) > 0) count_outputs(functions) else stored$size
+  values <- columns - length(control_mean) - ratio
+  self_normalized <- !is.null(stored$log_weights) && !stored$normalized && !ratio
+  args <- list(
+    source = source$spec,
+    functions = unname(Map(function(f, arg) list(f = f, arg = arg), functions, names(functions))),
+    values = values, controls = length(control_mean), ratio = ratio || self_normalized,
+    offsets = c(numeric(values), control_mean, numeric(ratio || self_normalized)),
+    centre = self_normalized, method = design$method %||% "plain", n = stored$rows %||% design$n,
+    precision = design$precision, influence = !is.null(stored$origin)
+  )
+  run <- if (args$influence) {
+    run_dependent(args, functions, stored)
+  } else {
+    # Describing a sample must not move R's generator.
+    key <- if (length(functions) > 0) new_key() else FIXED_KEY
+    c(run_job("estimate.average", args, source$layout$labels, key), inefficiency = 1)
+  }
+  run$engine <- c(run$engine, stored$engine)
+  c(run, args[c("values", "controls", "method", "precision")], self_normalized = self_normalized)
+}
+
+# The values are needed twice, for the estimate and for its autocorrelation, so they are kept.
+run_dependent <- function(args, functions, stored) {
+  evaluated <- Map(function(f, arg) {
+    result <- evaluate_stored(f, stored)
+    check_values(result$values, Negate(is.finite), stored, arg)
+    result
+  }, functions, names(functions))
+  if (length(functions) > 0) {
+    args$source$draws <- unlist(lapply(evaluated, `[[`, "values"), use.names = FALSE)
+    args$functions <- list()
+  }
+  run <- run_job("estimate.average", args, key = FIXED_KEY)
+  factor <- dependence_factor(matrix(run$influence, stored$rows), stored$origin)
+  own <- factor[seq_len(args$values)]
+  if (args$controls > 0) {
+    run$variance_reduction <- run$variance_reduction * (factor[args$values + seq_along(own)] / own)^2
+    controls <- seq_len(args$controls)
+    run$partner_se[controls] <- run$partner_se[controls] * factor[2 * args$values + controls]
+  }
+  run$se <- run$se * own
+  run$trace_se <- run$trace_se * own[seq_len(length(run$trace_se) / length(run$trace_n))]
+  run$inefficiency <- max(1, own^2, na.rm = TRUE)
+  run$df <- min(run$df, max(1, run$n / run$inefficiency - 1))
+  run$engine <- c(run$engine, vapply(evaluated, `[[`, "", "engine"))
+  run
+}
+
+# Makes the mc_estimate. `doubts` holds what may be wrong with it, worst first (see
+# estimate-doubts.R); the worst is warned of and kept for print().
+finish_estimate <- function(run, labels, doubts) {
+  if (!all(is.finite(run$estimate))) {
+    abort("not_finite", "The estimate is ", run$estimate[!is.finite(run$estimate)][1], ": the ",
+          "values are too large to average. Divide the function by a constant.")
+  }
+  doubt <- raise_doubt(doubts)
+  run$se[is.nan(run$se)] <- NA
+  for (found in doubts) run$se[found$unknown] <- NA
+  by_step <- function(values) matrix(values, length(run$trace_n), byrow = TRUE)
+  reduced <- run$method != "plain" || run$controls > 0
+  new_mc_estimate(
+    stats::setNames(run$estimate, labels), run$se, run$n, run$engine, df = run$df,
+    method = run$method,
+    variance_reduction = if (reduced) stats::setNames(run$variance_reduction, labels),
+    trace = list(n = run$trace_n, estimate = by_step(run$trace_estimate), se = by_step(run$trace_se)),
+    caution = doubt$brief
+  )
+}

@@ -1,0 +1,39 @@
+#' Apply a function to every draw
+#'
+#' Gives the sample or the chain of `h`, for when more than its mean is wanted: a median, an interval
+#' or a histogram. Weights, chains and the origin of resampled draws are all kept, so later standard
+#' errors stay right.
+#'
+#' @param h A function of one point that returns a number, or several. Names given to them, as in
+#'   `c(odds = p / (1 - p))`, name the new variables. It is not called at a draw of weight zero,
+#'   whose new value is `NA`.
+#' @param ... Must be empty.
+#' @inheritParams mc_reweight
+#' @return An `mc_chain` if `x` is a Markov chain, and otherwise an [mc_sample].
+#' @export
+#' @examples
+#' set.seed(1)
+#' odds <- mc_transform(function(p) p / (1 - p), rbeta(1e4, 8, 4))
+#' quantile(odds, c(0.025, 0.5, 0.975))
+mc_transform <- function(h, x, data = list(), ...) {
+  check_dots(list(...))
+  check_function(h)
+  stored <- stored_draws(x)
+  f <- prepare_terms(list(h = h), stored_source(stored), check_data(data, list(h)))$h
+  run <- evaluate_stored(f, stored)
+  if (anyNA(run$values)) check_values(run$values, is.na, stored, "h")
+  labels <- value_labels(f, stored$labels)
+  engine <- c(stored$engine, run$engine)
+  if (length(dim(stored$draws)) == 3) {
+    draws <- array(run$values, c(dim(stored$draws)[1:2], f$outputs),
+                   list(NULL, NULL, labels %||% element_labels("h", f$template)))
+    return(if (inherits(x, "mc_chain")) derive_chain(x, draws, engine) else new_mc_chain(draws, engine))
+  }
+  # The account of how the draws were made still holds, but the curves were of the old variable.
+  kept <- if (inherits(x, "mc_sample")) x[!names(x) %in% c("draws", "curves", "format", "engine")]
+  kept$missed <- change_missed(stored$missed, function(missed) {
+    missed$points <- `colnames<-`(evaluate_at(f, missed$points), labels)
+    missed
+  })
+  do.call(new_mc_sample, c(list(shape_draws(run$values, f$outputs, labels), engine), kept))
+}

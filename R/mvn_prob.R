@@ -1,0 +1,128 @@
+#' Multivariate normal probability of a box
+#'
+#' Estimates the probability that a normal vector lies between `lower` and `upper`. The relative
+#' error stays small even for a box so far out that no plain draw would ever hit it.
+#'
+#' Each variable is drawn inside its own limits, given those before it, and the probabilities of
+#' doing so are multiplied (Genz 1992). The most restricted variables go first. In up to 200
+#' dimensions the draws are also shifted towards the likeliest part of the box (Botev 2017). The
+#' points are scrambled Sobol points. A problem with one restricted variable is answered exactly,
+#' with `n` and `se` of 0.
+#'
+#' @param lower,upper Numeric vectors of limits, which may be infinite; one number serves for all.
+#' @param mean A numeric vector of means; one number serves for all.
+#' @param sigma The covariance matrix, which must be positive definite.
+#' @param n The number of points. With `se` or `rel_se` it is the size of the first stage, and is
+#'   10,000 if left out.
+#' @inheritParams mc_expect
+#' @return An [mc_estimate].
+#' @references Genz, A. (1992). Numerical computation of multivariate normal probabilities. *Journal
+#'   of Computational and Graphical Statistics* 1, 141-149.
+#'
+#'   Botev, Z. I. (2017). The normal law under linear restrictions: simulation and estimation via
+#'   minimax tilting. *Journal of the Royal Statistical Society B* 79, 125-148.
+#' @export
+#' @examples
+#' set.seed(1)
+#' sigma <- matrix(0.5, 3, 3) + diag(0.5, 3)
+#' mvn_prob(c(1, 2, 3), c(10, 11, 12), mean = 0, sigma = sigma)
+#'
+#' # All three are positive with probability exactly 1/4
+#' mvn_prob(lower = 0, sigma = sigma)
+mvn_prob <- function(lower = -Inf, upper = Inf, mean = 0, sigma, n = 1e5, se = NULL, rel_se = NULL,
+                     max_n = 1e10, ...) {
+  check_dots(list(...))
+  sigma <- check_covariance(sigma)
+  size <- nrow(sigma)
+  mean <- check_numbers(mean, size = c(1, size))
+  bounds <- lapply(check_bounds(lower, upper, size), function(limit) unname(limit - mean))
+  design <- check_design(n, "sobol", se, rel_se, max_n, if (!missing(n)) "n")
+  limited <- is.finite(bounds$lower) | is.finite(bounds$upper)
+  event <- condition_in_turn(bounds$lower[limited], bounds$upper[limited],
+                             sigma[limited, limited, drop = FALSE])
+  if (sum(limited) <= 1) {
+    exact <- exp(sum(truncated_normal(event$lower, event$upper)$log_prob))
+    return(new_mc_estimate(exact, 0, 0, "rust", method = "exact", caution = warn_underflow(exact)))
+  }
+  event$tilt <- minimax_tilt(event)
+  cube <- list(spec = list(lower = numeric(sum(limited) - 1), upper = rep(1, sum(limited) - 1)))
+  run <- run_average(cube, list(event = c(event, kind = "normal_box", outputs = 1)), design)
+  result <- finish_estimate(run, NULL, list(doubt_precision(run)))
+  # The comparison with plain points on the transformed integrand would tell the user nothing.
+  result$variance_reduction <- NULL
+  result$caution <- result$caution %||% warn_underflow(result$estimate)
+  result
+}
+
+warn_underflow <- function(probability) {
+  if (probability > 0) return(NULL)
+  warn("underflow", "The probability is too small to hold (below about 1e-300), so it shows as 0.")
+  "the probability is not 0, but too small to hold"
+}
+
+# The log probability, mean and variance of a standard normal between `a` and `b`.
+truncated_normal <- function(a, b) {
+  # Reflected into the lower tail, where small probabilities are accurate.
+  near <- stats::pnorm(pmin(b, -a), log.p = TRUE)
+  far <- stats::pnorm(pmin(a, -b), log.p = TRUE)
+  log_prob <- pmax(near + log(-expm1(far - near)), -.Machine$double.xmax, na.rm = TRUE)
+  height <- function(x) exp(stats::dnorm(x, log = TRUE) - log_prob)
+  moment <- function(x) ifelse(is.finite(x), x * height(x), 0)
+  mean <- height(a) - height(b)
+  list(log_prob = log_prob, mean = pmin(pmax(mean, a, na.rm = TRUE), b),
+       variance = 1 + moment(a) - moment(b) - mean^2)
+}
+
+# A Cholesky factorisation that always takes next the variable least likely to be within its limits,
+# with the earlier ones at their expected values. Returns the event as NormalBox in Rust states it.
+condition_in_turn <- function(lower, upper, sigma) {
+  size <- length(lower)
+  factor <- matrix(0, size, size)
+  centre <- numeric(size)
+  variance <- diag(sigma)
+  order <- integer()
+  for (k in seq_len(size)) {
+    left <- setdiff(seq_len(size), order)
+    sd <- sqrt(pmax(variance[left], 1e-16 * diag(sigma)[left]))
+    chances <- truncated_normal((lower[left] - centre[left]) / sd, (upper[left] - centre[left]) / sd)
+    best <- which.min(chances$log_prob)
+    order[k] <- left[best]
+    factor[left, k] <- (sigma[left, order[k]] - (factor %*% factor[order[k], ])[left]) / sd[best]
+    factor[order[k], k] <- sd[best]
+    variance <- variance - factor[, k]^2
+    centre <- centre + factor[, k] * chances$mean[best]
+  }
+  factor <- factor[order, , drop = FALSE]
+  scale <- diag(factor)
+  list(lower = lower[order] / scale, upper = upper[order] / scale,
+       slopes = t(factor / scale) - diag(size))
+}
+
+# The shifts that minimise the largest value of the integrand: a saddle point in the variables z and
+# the shifts, found by Newton's method. Any shifts give the right mean, so zeros serve if it fails.
+minimax_tilt <- function(event) {
+  size <- length(event$lower)
+  if (size > 200) return(numeric(size))
+  free <- seq_len(size - 1)
+  # How the offset of each interval depends on z and on the shifts.
+  offsets <- cbind(t(event$slopes)[, free], diag(size)[, free])
+  quadratic <- kronecker(matrix(c(0, -1, -1, 1), 2), diag(size - 1))
+  state <- function(at) {
+    offset <- drop(offsets %*% at)
+    moments <- truncated_normal(event$lower - offset, event$upper - offset)
+    gradient <- drop(quadratic %*% at + crossprod(offsets, moments$mean))
+    list(at = at, gradient = gradient, error = sum(gradient^2), curvature = moments$variance - 1)
+  }
+  now <- state(numeric(2 * (size - 1)))
+  for (iteration in 1:50) {
+    if (isTRUE(now$error < 1e-10)) return(c(now$at[size - 1 + free], 0))
+    step <- quietly(solve(quadratic + crossprod(offsets, offsets * now$curvature), now$gradient))
+    if (is.null(step)) break
+    for (fraction in 2^-(0:20)) {
+      moved <- state(now$at - fraction * step)
+      if (isTRUE(moved$error < now$error)) break
+    }
+    now <- moved
+  }
+  numeric(size)
+}
