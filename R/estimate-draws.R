@@ -66,6 +66,11 @@ typical_point <- function(stored) {
 
 stored_layout <- function(stored) point_layout(stored$size, stored$labels)
 
+# The part that Rust reads.
+stored_spec <- function(stored) {
+  list(draws = stored$draws, rows = stored$rows, log_weights = stored$log_weights)
+}
+
 # `values` in the shape of a sample's `draws`: a vector if they are of one unnamed variable.
 shape_draws <- function(values, size, labels) {
   if (size == 1 && is.null(labels)) return(as.vector(values))

@@ -24,7 +24,7 @@ law_source <- function(dist, design, data, arg, need = NULL) {
 }
 
 stored_source <- function(stored) {
-  list(spec = stored[intersect(c("draws", "rows", "log_weights"), names(stored))],
+  list(spec = stored_spec(stored),
        layout = stored_layout(stored), at = function() typical_point(stored), stored = stored)
 }
 

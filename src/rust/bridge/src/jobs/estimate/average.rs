@@ -9,6 +9,7 @@ use buffon_core::stats::independent::largest;
 use buffon_core::{Error, Result};
 use extendr_api::prelude::{Robj, list};
 
+use super::weights::check_rows;
 use crate::args::Args;
 use crate::job::Job;
 
@@ -65,10 +66,7 @@ fn source<'a>(
         _ => {
             let (draws, rows) = (spec.numbers("draws")?, spec.count("rows")?);
             let log_weights = spec.optional("log_weights", Args::numbers)?;
-            if rows == 0 || draws.len() % rows != 0 || log_weights.is_some_and(|w| w.len() != rows)
-            {
-                return Err(Error::malformed("the weights do not fit the draws"));
-            }
+            check_rows(draws, rows, log_weights)?;
             let blocks = log_weights.unwrap_or(&[0.0]).chunks(1 << 16);
             let tops = job.runner.map(blocks, || Ok(()), |(), _, block| Ok(largest(block)))?;
             Source::Stored { draws, rows, log_weights, shift: largest(&tops) }

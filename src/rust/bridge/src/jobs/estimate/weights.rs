@@ -3,7 +3,8 @@
 use buffon_core::error::try_filled;
 use buffon_core::estimate::importance::{self, Sampler, Weights};
 use buffon_core::stats::independent::{
-    Resampling, normalize_log_weights, weighted_counts, weighted_quantiles,
+    Moments, Resampling, effective_size, normalize_log_weights, weighted_counts,
+    weighted_mean_variance, weighted_quantiles,
 };
 use buffon_core::{Error, Result};
 use extendr_api::prelude::{Robj, list};
@@ -44,16 +45,40 @@ pub fn describe(job: &Job, args: &Args) -> Result<Robj> {
     .into())
 }
 
-/// The entry `log_weights` as weights that sum to one, and the entry `draws` that they go with.
+/// The matrix `draws`, and weights for its `rows` that sum to one: equal if there are no
+/// `log_weights`.
 fn weighted_draws(args: &Args) -> Result<(&[f64], Vec<f64>)> {
-    let (draws, log_weights) = (args.numbers("draws")?, args.numbers("log_weights")?);
-    if log_weights.is_empty() || draws.len() % log_weights.len() != 0 {
+    let (draws, rows) = (args.numbers("draws")?, args.count("rows")?);
+    let log_weights = args.optional("log_weights", Args::numbers)?;
+    check_rows(draws, rows, log_weights)?;
+    let mut weights = try_filled(1.0 / rows as f64, rows)?;
+    if let Some(log_weights) = log_weights {
+        weights.copy_from_slice(log_weights);
+        normalize_log_weights(&mut weights);
+    }
+    Ok((draws, weights))
+}
+
+pub fn check_rows(draws: &[f64], rows: usize, log_weights: Option<&[f64]>) -> Result<()> {
+    if rows == 0 || draws.len() % rows != 0 || log_weights.is_some_and(|w| w.len() != rows) {
         return Err(Error::malformed("the weights do not fit the draws"));
     }
-    let mut weights = try_filled(0.0, log_weights.len())?;
-    weights.copy_from_slice(log_weights);
-    normalize_log_weights(&mut weights);
-    Ok((draws, weights))
+    Ok(())
+}
+
+/// The mean and standard deviation of each column of `draws`.
+pub fn moments(_: &Job, args: &Args) -> Result<Robj> {
+    let (mean, sd): (Vec<f64>, Vec<f64>) = if args.has("log_weights") {
+        let (draws, weights) = weighted_draws(args)?;
+        // With equal weights, this is the usual n / (n - 1).
+        let correction = 1.0 / (1.0 - 1.0 / effective_size(&weights));
+        let columns = draws.chunks(weights.len()).map(|x| weighted_mean_variance(x, &weights));
+        columns.map(|(mean, variance)| (mean, (variance * correction).sqrt())).unzip()
+    } else {
+        let columns = args.numbers("draws")?.chunks(args.count("rows")?.max(1)).map(Moments::of);
+        columns.map(|moments| (moments.mean, moments.variance().sqrt())).unzip()
+    };
+    Ok(list!(mean = mean, sd = sd).into())
 }
 
 /// The quantiles of each column of `draws` in turn.
