@@ -19,7 +19,7 @@ law_source <- function(dist, design, data, arg, need = NULL) {
       evaluate_at(law[[map]], uniforms)
     })
   }
-  list(spec = list(map = law[[map]]), layout = point_layout(law$size, law$labels),
+  list(spec = list(map = law[[map]]), layout = law$layout,
        at = function() draw(1), draw = draw, law = law)
 }
 

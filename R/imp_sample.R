@@ -58,7 +58,7 @@ imp_sample <- function(n, target = NULL, proposal, log_target = NULL, normalized
   data <- check_data(data, list(target, log_target, proposal))
   law <- prepare_dist(proposal, data, "proposal", need = c("draw", "log_density"))
   check_result_size(n * law$size)
-  layout <- point_layout(law$size, law$labels)
+  layout <- law$layout
   density <- prepare_target(target, log_target, layout, data)
   normalized <- settle_normalized(normalized, target, law, layout, data)
 
@@ -79,7 +79,7 @@ imp_sample <- function(n, target = NULL, proposal, log_target = NULL, normalized
 # Whether the weights are a true ratio of densities.
 settle_normalized <- function(normalized, target, law, layout, data) {
   known <- if (inherits(target, "mc_dist")) prepare_dist(target, data, "target", "log_density", layout)
-  if (!is.null(known) && isTRUE(any(known$discrete != law$discrete))) {
+  if (!is.null(known) && differ_in_kind(known, law)) {
     abort("argument", "`target` and `proposal` must be both discrete or both continuous.",
           fields = list(argument = "proposal"))
   }
@@ -87,6 +87,9 @@ settle_normalized <- function(normalized, target, law, layout, data) {
   if (check_flag(normalized)) check_normalized_proposal(law, "`normalized = TRUE`")
   isTRUE(normalized)
 }
+
+# A distribution without stated bounds is hand-written, and does not say whether it is discrete.
+differ_in_kind <- function(a, b) !anyNA(c(a$lower, b$lower)) && a$discrete != b$discrete
 
 abort_no_weight <- function(n, arg) {
   abort("zero_density", "`", arg, "` gives zero density at all ", format_count(n), " draws, so none ",

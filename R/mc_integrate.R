@@ -94,15 +94,19 @@ inner_point <- function(bounds) {
 proposal_source <- function(proposal, lower, upper, design, data) {
   source <- law_source(proposal, design, data, "proposal", need = "log_density")
   law <- source$law
-  if (any(law$discrete %in% TRUE)) {
+  if (law$discrete) {
     abort("argument", "`proposal` must be continuous for an integral. For a sum, use mc_expect().",
           fields = list(argument = "proposal"))
   }
   check_normalized_proposal(law, "An integral")
   bounds <- check_bounds(lower, upper, law$size)
+  labels <- limit_labels(lower, upper, law$size)
+  if (is.null(law$labels) && !is.null(labels)) source$layout <- point_layout(law$size, labels)
+  if (setequal(labels, law$labels) && !identical(labels, law$labels)) {
+    bounds <- lapply(bounds, `[`, match(law$labels, labels))
+  }
   source$spec <- c(source$spec, list(log_density = law$log_density), bounds)
-  source$layout <- point_layout(law$size, law$labels %||% limit_labels(lower, upper, law$size))
-  source$inside <- function(points) colSums(t(points) > bounds$lower & t(points) < bounds$upper) == law$size
+  source$inside <- function(points) colSums(t(points) <= bounds$lower | t(points) >= bounds$upper) == 0
   source$at <- function() {
     draws <- source$draw(100)
     c(rbind(draws[source$inside(draws), , drop = FALSE], inner_point(bounds))[1, ])
