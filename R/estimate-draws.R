@@ -34,8 +34,26 @@ stored_sample <- function(x) {
 stored_chains <- function(draws, engine) {
   extent <- dim(draws)
   rows <- prod(extent[1:2])
+  if (rows == 0) abort("argument", "The chain has no draws yet. Add some with mc_continue().")
   list(draws = draws, rows = rows, size = extent[3], labels = dimnames(draws)[[3]],
        normalized = FALSE, origin = list(size = rows, chains = extent[2]), engine = engine)
+}
+
+# Chains from coda or posterior, or a bare array, as a plain iteration x chain x variable array.
+as_chain_array <- function(x, arg) {
+  if (inherits(x, "draws")) x <- unclass(posterior::as_draws_array(x))
+  if (inherits(x, c("mcmc", "mcmc.list"))) {
+    chains <- lapply(if (is.list(x)) x else list(x), function(chain) as.matrix(unclass(chain)))
+    x <- array(unlist(chains), c(dim(chains[[1]]), length(chains)),
+               list(NULL, colnames(chains[[1]]), NULL))
+    x <- aperm(x, c(1, 3, 2))
+  }
+  labels <- dimnames(x)[[3]]
+  if (".log_weight" %in% labels) {
+    abort("weighted", "`", arg, "` has weights, which would be ignored. Resample it first with ",
+          "posterior::resample_draws().")
+  }
+  array(check_numbers(x, arg), dim(x), list(NULL, NULL, labels))
 }
 
 stored_numbers <- function(x, arg) {
@@ -60,7 +78,7 @@ stored_rows <- function(stored, rows) {
 }
 
 # A point at which it is safe to call a function.
-typical_point <- function(stored) {
+heaviest_draw <- function(stored) {
   stored_rows(stored, if (is.null(stored$log_weights)) 1 else which.max(stored$log_weights))
 }
 

@@ -25,7 +25,7 @@ law_source <- function(dist, design, data, arg, need = NULL) {
 
 stored_source <- function(stored) {
   list(spec = stored_spec(stored),
-       layout = stored_layout(stored), at = function() typical_point(stored), stored = stored)
+       layout = stored_layout(stored), at = function() heaviest_draw(stored), stored = stored)
 }
 
 # The named list `functions`, each prepared for the points of `source`.
@@ -48,7 +48,7 @@ run_average <- function(source, functions, design = NULL, control_mean = numeric
     source = source$spec,
     functions = unname(Map(function(f, arg) list(f = f, arg = arg), functions, names(functions))),
     values = values, controls = length(control_mean), ratio = ratio || self_normalized,
-    offsets = c(numeric(values), control_mean, numeric(ratio || self_normalized)),
+    offsets = c(numeric(values), control_mean, if (ratio || self_normalized) 0),
     centre = self_normalized, method = design$method %||% "plain", n = stored$rows %||% design$n,
     precision = design$precision, influence = !is.null(stored$origin)
   )

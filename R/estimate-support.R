@@ -12,7 +12,7 @@ find_missed <- function(law, stored, height, must_decay = TRUE) {
   axes <- utils::head(which(!is.infinite(law$lower) | !is.infinite(law$upper)), 10)
   if (length(axes) == 0 || stored$rows < 2) return(NULL)
   pilot <- stored_rows(stored, seq_len(min(stored$rows, 500)))
-  through <- typical_point(stored)
+  through <- heaviest_draw(stored)
   found <- lapply(axes, function(axis) {
     line <- function(x) `[<-`(through[rep(1, length(x)), , drop = FALSE], , axis, x)
     whole <- all(pilot[, axis] == round(pilot[, axis]))
