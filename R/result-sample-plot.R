@@ -29,7 +29,8 @@ bulk_breaks <- function(variable, bins = NULL) {
   bins <- bins %||% min(80, max(8, 2 * variable$rows^(1 / 3)))
   if (!whole && ends[2] > ends[1]) return(pretty(ends, bins))
   width <- max(1, round(diff(ends) / bins))
-  (if (whole) floor(ends[1]) else ends[1]) - 0.5 + width * 0:ceiling((diff(ends) + 2) / width - 0.99)
+  if (whole) ends <- c(floor(ends[1]), ceiling(ends[2]))
+  ends[1] - 0.5 + width * 0:(diff(ends) %/% width + 1)
 }
 
 # A histogram whose bars hold their share of the whole weight.

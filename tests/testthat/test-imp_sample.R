@@ -33,7 +33,7 @@ test_that("the fields and both estimators follow their formulas", {
 test_that("huge log weights normalise, and zero over zero is zero", {
   set.seed(3)
   coin <- mc_dist("binom", size = 1, prob = 0.5)
-  x <- imp_sample(1e4, log_target = function(k) 1000 + k, proposal = coin)
+  x <- imp_sample(1e4, log_target = function(k) 1000 + k + log(k == 0 || k == 1), proposal = coin)
   expect_estimate(mc_expect(function(k) c(k == 0, k == 1), x), c(0.268941, 0.731059))
   expect_equal(weights(mc_reweight(0:1, log_ratio = function(k) 1000 + k)), c(0.268941, 0.731059),
                tolerance = 1e-5)

@@ -191,7 +191,7 @@ test_that("seeded values are pinned", {
   pinned <- vapply(methods, function(method) {
     withr::with_seed(1, mc_expect(prod, mc_dist("unif", max = 1:2), 1000, method)$estimate)
   }, 0, USE.NAMES = FALSE)
-  expect_equal(pinned, PINNED, tolerance = 1e-10)
+  expect_equal(pinned, c(0.51112388624, 0.49763592214, 0.50262293594, 0.50162600155, 0.50106686692), tolerance = 1e-10)
 })
 
 test_that("bad input is explained", {

@@ -38,7 +38,7 @@ test_that("it agrees with mnormt on general boxes", {
     mean <- rnorm(size)
     theirs <- mnormt::sadmvn(lower, upper, mean, sigma, maxpts = 1e5, abseps = 0, releps = 1e-5)
     ours <- mvn_prob(lower, upper, mean, sigma, n = 1e4)
-    expect_within_error(ours$estimate, c(theirs), ours$se + attr(theirs, "error"))
+    expect_within_error(ours$estimate, c(theirs), ours$se + 1e-5 * theirs)
   }
 })
 
