@@ -1,0 +1,89 @@
+#' A Monte Carlo test
+#'
+#' Simulates a test statistic `n` times under the null hypothesis. If `k` of the values are at least
+#' as extreme as the observed one, the p-value is `(1 + k) / (1 + n)`. Counting the observed value
+#' among them makes the test exact for any `n`, and the p-value never zero.
+#'
+#' @param n The number of simulations.
+#' @param simulate A function of no arguments that simulates data under the null hypothesis and
+#'   returns the statistic, or a distribution from [mc_dist()].
+#' @param observed The statistic of the real data: one number.
+#' @param alternative Which values are extreme: `"greater"`, `"less"`, or `"two.sided"`, which
+#'   doubles the smaller of the other two p-values. A value within rounding of `observed` counts as
+#'   extreme.
+#' @param x The result of `mc_test()`.
+#' @param ... For `plot()`, graphical parameters; for `print()`, as for any test. Otherwise unused.
+#' @inheritParams shared_arguments
+#' @return An `htest` with `p.value`, its Monte Carlo standard error `se`, and the `simulated`
+#'   statistics. Its plot shows them with the observed one.
+#' @examples
+#' # Is a correlation of 0.3 among 30 pairs more than chance?
+#' test <- mc_test(1e4, function() cor(rnorm(30), rnorm(30)), observed = 0.3)
+#' test
+#' plot(test)
+#' @export
+mc_test <- function(n, simulate, observed, alternative = "greater", data = list(), ...) {
+  check_dots(list(...))
+  n <- check_count(n)
+  check_given(simulate)
+  observed <- check_numbers(observed, size = 1)
+  alternative <- check_choice(alternative, c("greater", "less", "two.sided"))
+  source <- prepare_one_draw(simulate, check_data(data, list(simulate)), "simulate")
+  out <- run_job("engine.evaluate", list(f = source$draw, n = n, points = numeric()))
+  if (anyNA(out$values)) {
+    abort("value", "`simulate` returned NA or NaN in ", format_count(sum(is.na(out$values))),
+          " of ", format_count(n), " simulations. Decide what the statistic is for such data.",
+          fields = list(argument = "simulate"))
+  }
+  # The same statistic, summed in another order, can differ in its last digits.
+  typical <- stats::median(abs(utils::head(out$values, 1000)))
+  fuzz <- 1e-12 * abs(observed) + if (is.finite(typical)) 1e-14 * typical else 0
+  k <- c(greater = sum(out$values >= observed - fuzz), less = sum(out$values <= observed + fuzz))
+  sides <- if (alternative == "two.sided") 2 else 1
+  p <- (1 + if (sides == 2) min(k) else k[[alternative]]) / (1 + n)
+  test <- new_result("mc_test", list(
+    statistic = stats::setNames(observed, names(observed) %||% "observed"),
+    parameter = c(simulations = n), p.value = min(1, sides * p), se = sides * sqrt(p * (1 - p) / n),
+    alternative = alternative, method = "Monte Carlo test",
+    data.name = deparse1(substitute(simulate), nlines = 1), simulated = out$values
+  ), out$engine)
+  structure(test, class = c("mc_test", "htest"))
+}
+
+# A source of single numbers.
+prepare_one_draw <- function(dist, data, arg) {
+  source <- prepare_dist(dist, data, arg, need = "draw")
+  if (source$size != 1) {
+    abort("value", "`", arg, "` must give one number at a time, but it gives ", source$size, ".",
+          fields = list(argument = arg))
+  }
+  source
+}
+
+#' @rdname mc_test
+#' @export
+print.mc_test <- function(x, ...) {
+  shown <- x
+  shown$parameter <- NULL
+  shown$method <- paste0(x$method, " (", format_count(x$parameter), " simulations)")
+  print(structure(shown, class = "htest"), ...)
+  cat("Monte Carlo standard error of the p-value: ", format_number(x$se, 2), "\n", sep = "")
+  invisible(x)
+}
+
+#' @rdname mc_test
+#' @export
+plot.mc_test <- function(x, ...) {
+  values <- utils::head(x$simulated, 1e6)
+  values <- values[is.finite(values)]
+  if (length(values) == 0) abort("value", "No simulated statistic is finite, so there is no plot.")
+  bars <- graphics::hist(values, breaks = 50, plot = FALSE)
+  plot_with(graphics::plot, list(
+    x = bars, freq = FALSE, xlim = range(bars$breaks, x$statistic), col = "grey85",
+    border = "grey55", xlab = "Statistic under the null hypothesis",
+    main = paste("p =", format_number(x$p.value, 3))
+  ), ...)
+  graphics::abline(v = x$statistic, col = plot_colours()[2], lwd = 2)
+  graphics::mtext("observed", at = x$statistic, col = plot_colours()[2], cex = 0.8)
+  invisible(x)
+}
