@@ -56,7 +56,8 @@ impl Worker<'_> {
         if self.values.len() != n * size * family.arity() {
             return false;
         }
-        let columns = |j: usize| [0, 1, 2].map(|k| &self.values[(k.min(last) * size + j) * n..][..n]);
+        let columns =
+            |j: usize| [0, 1, 2].map(|k| &self.values[(k.min(last) * size + j) * n..][..n]);
         if let Role::LogDensity { .. } = self.of.role {
             self.scratch.resize(2 * n, 0.0);
             let (next, spare) = self.scratch.split_at_mut(n);
@@ -90,7 +91,8 @@ impl Evaluator for Worker<'_> {
         let (given, inputs) = points.split_at(n * parameters.inputs());
         self.values.resize(n * parameters.outputs(), 0.0);
         self.parameters.eval(n, given, &mut self.values, rng)?;
-        if n == 0 || recipe.plain_family().is_some_and(|f| self.by_columns(f, n, inputs, out, rng)) {
+        if n == 0 || recipe.plain_family().is_some_and(|f| self.by_columns(f, n, inputs, out, rng))
+        {
             return Ok(());
         }
         let (mut values, mut input) = (Vec::new(), Vec::new());

@@ -42,7 +42,9 @@ pub enum Role {
     Draw,
     /// If `finite`, a point on a pole of the density counts as the next number inwards. A draw can
     /// round to such a point, but has no mass there.
-    LogDensity { finite: bool },
+    LogDensity {
+        finite: bool,
+    },
     Map,
     /// For each component by itself.
     Cdf(Tail),

@@ -1,7 +1,7 @@
 //! The univariate families behind one type, with R's rules for missing, invalid and limiting
 //! parameters and for points outside the support.
 
-use super::law::{Form, INFINITY, Law};
+use super::law::{Form, INFINITY, Law, Use};
 use crate::math::special::{Tail, is_whole};
 use crate::math::{exp, ln};
 use crate::rng::Stream;
@@ -60,9 +60,9 @@ impl Family {
         with_law!(self, L => L::DISCRETE)
     }
 
-    /// The least and greatest possible values, or NaN for invalid parameters.
+    /// The least and greatest possible values, or NaN if the parameters allow no draws.
     pub fn support(self, p: &[f64]) -> (f64, f64) {
-        with_law!(self, L => match settle::<L>(p) {
+        with_law!(self, L => match settle::<L>(p, Use::Draw) {
             (law, Form::Regular) => law.support(),
             (_, Form::Invalid) => (f64::NAN, f64::NAN),
             (_, Form::Atom(at)) => (at, at),
@@ -99,10 +99,11 @@ impl Family {
 }
 
 #[inline(always)]
-pub(super) fn settle<L: Law>(p: &[f64]) -> (L, Form) {
+fn settle<L: Law>(p: &[f64], purpose: Use) -> (L, Form) {
     let p: [f64; 3] = std::array::from_fn(|k| if k < L::ARITY { p[k] } else { 0.0 });
     let law = L::new(p);
-    (law, if p.iter().any(|value| value.is_nan()) { Form::Invalid } else { law.form() })
+    let invalid = p.iter().any(|value| value.is_nan()) || law.refuses(purpose);
+    (law, if invalid { Form::Invalid } else { law.form() })
 }
 
 /// The first missing value among the arguments, which keeps R's `NA` apart from `NaN`.
@@ -114,10 +115,10 @@ fn missing(x: f64, p: &[f64]) -> f64 {
 pub(super) fn height<L: Law>(x: f64, p: &[f64], log: bool) -> f64 {
     let scaled = |density: f64| if log { ln(density) } else { density };
     let at = if L::DISCRETE && is_whole(x) && x >= 0.0 { libm::rint(x) } else { x };
-    match settle::<L>(p) {
+    match settle::<L>(p, Use::Density) {
         _ if x.is_nan() => x,
         (_, Form::Invalid) => missing(x, p),
-        (_, Form::Atom(atom)) if at != atom || (L::DISCRETE && at == INFINITY) => scaled(0.0),
+        (_, Form::Atom(atom)) if at != atom || at == INFINITY => scaled(0.0),
         (_, Form::Atom(_)) => scaled(if L::DISCRETE { 1.0 } else { INFINITY }),
         (_, Form::Like(family, p)) => {
             let value = family.log_density(x, &p);
@@ -148,10 +149,13 @@ pub(super) fn height<L: Law>(x: f64, p: &[f64], log: bool) -> f64 {
 #[inline(never)]
 fn cdf<L: Law>(q: f64, p: &[f64], tail: Tail) -> f64 {
     let at = if L::DISCRETE && q >= 0.0 { libm::floor(q + 1e-7) } else { q };
-    match settle::<L>(p) {
+    match settle::<L>(p, Use::Cdf) {
         _ if q.is_nan() => q,
         (_, Form::Invalid) => missing(q, p),
-        (_, Form::Atom(atom)) => tail.certain(at >= atom),
+        (law, Form::Atom(atom)) => {
+            let (least, most) = law.support();
+            tail.certain(at >= atom && (L::DISCRETE || at > least || at >= most))
+        }
         (_, Form::Like(family, p)) => family.cdf(q, &p, tail.lower, tail.log),
         (law, Form::Regular) => {
             let (least, most) = law.support();
@@ -169,9 +173,11 @@ fn quantile<L: Law>(prob: f64, p: &[f64], tail: Tail) -> f64 {
     }
     let end = |(least, most)| if (prob == all) == tail.lower { most } else { least };
     let at_end = prob == none || prob == all;
-    match settle::<L>(p) {
+    match settle::<L>(p, Use::Quantile) {
         (_, Form::Invalid) => missing(prob, p),
-        (law, Form::Atom(atom)) if at_end && !L::DISCRETE && !atom.is_nan() => end(law.support()),
+        (law, Form::Atom(_)) if at_end && !(L::DISCRETE && law.support().1 == INFINITY) => {
+            end(law.support())
+        }
         (_, Form::Atom(atom)) => atom,
         (_, Form::Like(family, p)) => family.quantile(prob, &p, tail.lower, tail.log),
         (law, Form::Regular) if at_end => end(law.support()),
@@ -181,12 +187,10 @@ fn quantile<L: Law>(prob: f64, p: &[f64], tail: Tail) -> f64 {
 
 #[inline(never)]
 fn fill<L: Law>(p: &[f64], rng: &mut Stream, out: &mut [f64]) {
-    match settle::<L>(p) {
+    match settle::<L>(p, Use::Draw) {
         (_, Form::Invalid) => out.fill(f64::NAN),
-        (_, Form::Atom(atom)) => out.fill(provided_finite::<L>(atom)),
+        (_, Form::Atom(atom)) => out.fill(atom),
         (_, Form::Like(family, p)) => family.fill(&p, rng, out),
-        // An infinite spread has a density and a CDF in the limit, but no draws.
-        _ if L::ARITY > 1 && p[1] == INFINITY && !L::DRAWS_AT_INFINITY => out.fill(f64::NAN),
         (law, Form::Regular) => {
             let draw = law.sampler();
             for value in out {
@@ -194,9 +198,4 @@ fn fill<L: Law>(p: &[f64], rng: &mut Stream, out: &mut [f64]) {
             }
         }
     }
-}
-
-/// R has no infinite counts.
-fn provided_finite<L: Law>(atom: f64) -> f64 {
-    if L::DISCRETE && atom == INFINITY { f64::NAN } else { atom }
 }

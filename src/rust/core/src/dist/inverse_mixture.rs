@@ -39,7 +39,8 @@ impl Function for InverseMixture<'_> {
     }
 
     fn evaluator<'a>(&'a self, runner: &'a Runner) -> Result<Box<dyn Evaluator + 'a>> {
-        let quantiles = self.quantiles.iter().map(|f| f.evaluator(runner)).collect::<Result<_>>()?;
+        let quantiles =
+            self.quantiles.iter().map(|f| f.evaluator(runner)).collect::<Result<_>>()?;
         Ok(Box::new(Solver { of: self, cdf: self.cdf.evaluator(runner)?, quantiles, runner }))
     }
 }

@@ -63,7 +63,13 @@ struct Worker<'a> {
 
 impl Worker<'_> {
     /// Makes each part from the earlier ones and its share of the `inputs`.
-    fn generate(&mut self, n: usize, mut inputs: &[f64], out: &mut [f64], rng: &mut Stream) -> Result<()> {
+    fn generate(
+        &mut self,
+        n: usize,
+        mut inputs: &[f64],
+        out: &mut [f64],
+        rng: &mut Stream,
+    ) -> Result<()> {
         let mut done = 0;
         for (part, evaluator) in self.of.parts.iter().zip(&mut self.evaluators) {
             let (earlier, rest) = out.split_at_mut(done);
@@ -80,7 +86,13 @@ impl Worker<'_> {
 
     /// Sums the parts. One is not asked about a point that the earlier ones rule out, where its
     /// parameters may make no sense.
-    fn log_density(&mut self, n: usize, points: &[f64], out: &mut [f64], rng: &mut Stream) -> Result<()> {
+    fn log_density(
+        &mut self,
+        n: usize,
+        points: &[f64],
+        out: &mut [f64],
+        rng: &mut Stream,
+    ) -> Result<()> {
         out.fill(0.0);
         let is_live = |total: f64| total > f64::NEG_INFINITY;
         let mut done = 0;
@@ -100,7 +112,8 @@ impl Worker<'_> {
             self.inputs.clear();
             self.inputs.extend(rows.filter(|&(_, &total)| is_live(total)).map(|(x, _)| x));
             evaluator.eval(live, &self.inputs, &mut self.values, rng)?;
-            for (total, &value) in out.iter_mut().filter(|total| is_live(**total)).zip(&self.values) {
+            for (total, &value) in out.iter_mut().filter(|total| is_live(**total)).zip(&self.values)
+            {
                 add_log_densities(std::slice::from_mut(total), &[value]);
             }
         }

@@ -26,13 +26,20 @@ impl Form {
     }
 }
 
+/// R's `d`, `p`, `q` and `r`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Use {
+    Density,
+    Cdf,
+    Quantile,
+    Draw,
+}
+
 /// A member of a family. Unless a method says otherwise its parameters are [`Form::Regular`], a
 /// point is in the support and a probability is strictly inside its range.
 pub trait Law: Copy {
     const ARITY: usize;
     const DISCRETE: bool = false;
-    /// Whether there are draws when the second parameter is infinite.
-    const DRAWS_AT_INFINITY: bool = false;
     /// The operands, among `[x, parameters...]`, that [`Law::term`] takes.
     const HOISTED: &'static [usize] = &[];
     /// The operands that [`Law::digammas`] depends on. Only their own slopes use it.
@@ -43,6 +50,11 @@ pub trait Law: Copy {
 
     /// For any parameters but NaN.
     fn form(self) -> Form;
+
+    /// Whether R takes these limiting parameters as invalid for one `purpose` but not for all.
+    fn refuses(self, _purpose: Use) -> bool {
+        false
+    }
 
     fn support(self) -> (f64, f64) {
         (0.0, INFINITY)

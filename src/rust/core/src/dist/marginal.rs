@@ -33,8 +33,12 @@ impl Marginal {
 
     /// Lists the masses of a discrete family for faster draws, if at most `limit` of them count.
     pub fn tabulate(&mut self, limit: usize) -> bool {
-        let (least, most) = self.cut.as_ref().map_or(self.family.support(&self.p), |c| (c.from, c.to));
+        let (least, most) =
+            self.cut.as_ref().map_or(self.family.support(&self.p), |c| (c.from, c.to));
         let median = self.quantile(0.5, Tail::LOWER);
+        if self.cut.is_none() && self.family.density(median, &self.p) * (limit as f64) < 1.0 {
+            return false;
+        }
         let (mut pairs, mut peak) = (Vec::new(), f64::NEG_INFINITY);
         for (mut x, step) in [(median, -1.0), (median + 1.0, 1.0)] {
             while x >= least && x <= most {

@@ -20,7 +20,11 @@ pub struct Mixture<'f> {
 }
 
 impl<'f> Mixture<'f> {
-    pub fn new(components: Vec<Box<dyn Function + 'f>>, weights: &[f64], role: Role) -> Result<Self> {
+    pub fn new(
+        components: Vec<Box<dyn Function + 'f>>,
+        weights: &[f64],
+        role: Role,
+    ) -> Result<Self> {
         let misfit = || Error::malformed("the components of a mixture do not fit");
         let pairs = weights.iter().enumerate().map(|(k, &weight)| (k as f64, weight));
         let chooser = Table::new(pairs.collect()).ok_or_else(misfit)?;
@@ -47,7 +51,8 @@ impl Function for Mixture<'_> {
     }
 
     fn evaluator<'a>(&'a self, runner: &'a Runner) -> Result<Box<dyn Evaluator + 'a>> {
-        let evaluators = self.components.iter().map(|f| f.evaluator(runner)).collect::<Result<_>>()?;
+        let evaluators =
+            self.components.iter().map(|f| f.evaluator(runner)).collect::<Result<_>>()?;
         let rows = vec![Vec::new(); self.components.len()];
         Ok(Box::new(Worker { of: self, evaluators, rows, inputs: Vec::new(), values: Vec::new() }))
     }
@@ -63,7 +68,13 @@ struct Worker<'a> {
 }
 
 impl Worker<'_> {
-    fn generate(&mut self, n: usize, uniforms: &[f64], out: &mut [f64], rng: &mut Stream) -> Result<()> {
+    fn generate(
+        &mut self,
+        n: usize,
+        uniforms: &[f64],
+        out: &mut [f64],
+        rng: &mut Stream,
+    ) -> Result<()> {
         self.rows.iter_mut().for_each(Vec::clear);
         for i in 0..n {
             let chosen = match uniforms.get(i) {
@@ -87,7 +98,13 @@ impl Worker<'_> {
     }
 
     /// The log of the weighted sum of what the components give on the log scale.
-    fn log_sum(&mut self, n: usize, points: &[f64], out: &mut [f64], rng: &mut Stream) -> Result<()> {
+    fn log_sum(
+        &mut self,
+        n: usize,
+        points: &[f64],
+        out: &mut [f64],
+        rng: &mut Stream,
+    ) -> Result<()> {
         self.values.resize(out.len(), 0.0);
         for (k, evaluator) in self.evaluators.iter_mut().enumerate() {
             evaluator.eval(n, points, &mut self.values, rng)?;

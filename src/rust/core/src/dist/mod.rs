@@ -26,3 +26,6 @@ pub use joint::{Joint, Part};
 pub use mixture::Mixture;
 pub use recipe::Recipe;
 pub use taught::Method;
+
+#[cfg(test)]
+mod tests;

@@ -62,9 +62,11 @@ impl Recipe {
         let made = match self.kind {
             Kind::Univariate(family) => boxed(self.components(family, values, tables)?),
             Kind::Discrete => boxed(self.table(values).map(|table| (table, method))),
-            Kind::Mvnorm => boxed(values.split_at_checked(size).and_then(|(mean, sigma)| {
-                Elliptical::new(mean, sigma, f64::INFINITY, method)
-            })),
+            Kind::Mvnorm => boxed(
+                values
+                    .split_at_checked(size)
+                    .and_then(|(mean, sigma)| Elliptical::new(mean, sigma, f64::INFINITY, method)),
+            ),
             Kind::Mvt => boxed(values.split_last().and_then(|(&df, rest)| {
                 Elliptical::new(rest.get(..size)?, &rest[size..], df, method)
             })),
@@ -87,7 +89,12 @@ impl Recipe {
         Table::new(pairs.filter(|(value, _)| value.is_nan() || ends.contains(value)).collect())
     }
 
-    fn components(self, family: Family, values: &[f64], tables: bool) -> Result<Option<Vec<Marginal>>> {
+    fn components(
+        self,
+        family: Family,
+        values: &[f64],
+        tables: bool,
+    ) -> Result<Option<Vec<Marginal>>> {
         let arity = family.arity();
         if Some(values.len()) != self.size.checked_mul(arity + 2 * usize::from(self.truncated)) {
             return Ok(None);

@@ -59,7 +59,9 @@ impl Table {
     pub fn cdf(&self, q: f64, tail: Tail) -> f64 {
         match self.values.partition_point(|&value| value <= q).checked_sub(1) {
             None => tail.certain(false),
-            Some(i) => tail.state(tail.lower, if tail.lower { self.below[i] } else { self.above[i] }),
+            Some(i) => {
+                tail.state(tail.lower, if tail.lower { self.below[i] } else { self.above[i] })
+            }
         }
     }
 

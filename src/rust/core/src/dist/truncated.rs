@@ -58,7 +58,8 @@ impl Truncated {
             let [start, middle, end] =
                 [a, 0.5 * (a + b), b].map(|x| self.family.log_density(x, &self.p));
             if (start - middle).abs() + (end - middle).abs() < 1e-3 {
-                return middle + ln((b - a) * (exp(start - middle) + 4.0 + exp(end - middle)) / 6.0);
+                return middle
+                    + ln((b - a) * (exp(start - middle) + 4.0 + exp(end - middle)) / 6.0);
             }
         }
         whole + ln_1m_exp(left_out)
@@ -76,18 +77,24 @@ impl Truncated {
     /// The quantile function, with its set-up done.
     pub fn inverse(&self) -> impl Fn(f64, Tail) -> f64 {
         let (under, over) = (self.log_tail(self.before(), true), self.log_tail(self.to, false));
+        let [plain_under, plain_mass, plain_over] = [under, self.log_mass, over].map(exp);
         move |prob, tail| {
-            let reach = |lower, outside| {
-                ln_add_exp(outside, self.log_mass + tail.read_log(lower, prob)).min(0.0)
-            };
-            let from_below = reach(true, under);
-            let lower = from_below < -std::f64::consts::LN_2;
-            let log = if lower { from_below } else { reach(false, over) };
-            match tail.read(true, prob) {
-                0.0 if prob == tail.certain(false) => self.from,
-                1.0 if prob == tail.certain(true) => self.to,
-                _ => self.family.quantile(log, &self.p, lower, true).clamp(self.from, self.to),
+            let share = tail.read(true, prob);
+            if (share == 0.0 || share == 1.0) && prob == tail.certain(share == 1.0) {
+                return if share == 0.0 { self.from } else { self.to };
             }
+            let lower = plain_under + plain_mass * share < 0.5;
+            let plain =
+                plain_mass * tail.read(lower, prob) + if lower { plain_under } else { plain_over };
+            // Logs cost time, and are only needed where the probability would underflow.
+            let x = if plain > 1e-290 {
+                self.family.quantile(plain, &self.p, lower, false)
+            } else {
+                let inside = self.log_mass + tail.read_log(lower, prob);
+                let log = ln_add_exp(if lower { under } else { over }, inside);
+                self.family.quantile(log, &self.p, lower, true)
+            };
+            x.clamp(self.from, self.to)
         }
     }
 

@@ -98,6 +98,8 @@ impl Law for Binom {
 impl Binom {
     #[inline(always)]
     fn trials(self) -> f64 {
-        libm::rint(self.size)
+        // Rounds by addition, which keeps the loops over slopes free of calls.
+        const WHOLE: f64 = (1u64 << 52) as f64;
+        if self.size < WHOLE { (self.size + WHOLE) - WHOLE } else { self.size }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::dist::law::{Form, INFINITY, Law};
+use crate::dist::law::{Form, INFINITY, Law, Use};
 use crate::math::special::Tail;
 use crate::math::{cos_near, ln, sin_near};
 use crate::rng::Stream;
@@ -28,6 +28,14 @@ impl Law for Cauchy {
             Form::Atom(self.location)
         } else {
             Form::regular_if(self.scale > 0.0)
+        }
+    }
+
+    #[inline]
+    fn refuses(self, purpose: Use) -> bool {
+        match purpose {
+            Use::Density | Use::Cdf => self.scale == 0.0,
+            Use::Quantile | Use::Draw => self.scale == INFINITY,
         }
     }
 

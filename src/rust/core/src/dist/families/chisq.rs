@@ -1,7 +1,7 @@
 //! The chi-squared distribution: a gamma with shape `df / 2` and scale 2.
 
 use super::Gamma;
-use crate::dist::law::{Form, Law};
+use crate::dist::law::{Form, INFINITY, Law, Use};
 use crate::math::special::Tail;
 use crate::rng::Stream;
 
@@ -23,6 +23,11 @@ impl Law for Chisq {
     #[inline]
     fn form(self) -> Form {
         self.gamma().form()
+    }
+
+    #[inline]
+    fn refuses(self, purpose: Use) -> bool {
+        purpose == Use::Draw && self.df == INFINITY
     }
 
     fn log_density(self, x: f64) -> f64 {

@@ -1,6 +1,6 @@
 //! The exponential distribution. Draws are by the ziggurat method.
 
-use crate::dist::law::{Form, INFINITY, Law, provided};
+use crate::dist::law::{Form, INFINITY, Law, Use, provided};
 use crate::math::special::Tail;
 use crate::math::{exp, ln};
 use crate::rng::Stream;
@@ -24,6 +24,15 @@ impl Law for Exp {
         if self.rate == INFINITY { Form::Atom(0.0) } else { Form::regular_if(self.rate >= 0.0) }
     }
 
+    #[inline]
+    fn refuses(self, purpose: Use) -> bool {
+        match purpose {
+            Use::Density => self.rate == INFINITY,
+            Use::Draw => self.rate == 0.0,
+            _ => false,
+        }
+    }
+
     fn log_density(self, x: f64) -> f64 {
         ln(self.rate) - self.rate * x
     }
@@ -42,7 +51,7 @@ impl Law for Exp {
 
     #[inline(always)]
     fn sampler(self) -> impl Fn(&mut Stream) -> f64 {
-        let scale = provided(self.rate > 0.0, 1.0 / self.rate);
+        let scale = 1.0 / self.rate;
         #[inline(always)]
         move |rng: &mut Stream| scale * rng.exponential()
     }

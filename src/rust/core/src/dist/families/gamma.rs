@@ -1,6 +1,6 @@
 //! The gamma distribution. Draws are by the method of Marsaglia and Tsang (2000).
 
-use crate::dist::law::{Form, INFINITY, Law, at_origin, is_quick_shape, provided, ratio};
+use crate::dist::law::{Form, INFINITY, Law, Use, at_origin, is_quick_shape, provided, ratio};
 use crate::math::special::{
     Tail, digamma, gamma_kernel, incomplete_gamma, inverse_gamma, lgamma, poisson_term,
 };
@@ -17,7 +17,6 @@ impl Law for Gamma {
     const ARITY: usize = 2;
     const HOISTED: &'static [usize] = &[1, 2];
     const DIGAMMA_OF: &'static [usize] = &[1];
-    const DRAWS_AT_INFINITY: bool = true;
 
     #[inline(always)]
     fn new([shape, scale, _]: [f64; 3]) -> Self {
@@ -35,6 +34,11 @@ impl Law for Gamma {
         } else {
             Form::Regular
         }
+    }
+
+    #[inline]
+    fn refuses(self, purpose: Use) -> bool {
+        matches!(purpose, Use::Density | Use::Cdf) && self.scale == 0.0
     }
 
     fn log_density(self, x: f64) -> f64 {

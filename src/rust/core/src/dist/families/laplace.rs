@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_2;
 
-use crate::dist::law::{Form, INFINITY, Law, ratio};
+use crate::dist::law::{Form, INFINITY, Law, Use, ratio};
 use crate::math::special::Tail;
 use crate::math::{exp, ln};
 use crate::rng::Stream;
@@ -28,6 +28,15 @@ impl Law for Laplace {
             Form::Atom(self.location)
         } else {
             Form::regular_if(self.scale > 0.0)
+        }
+    }
+
+    #[inline]
+    fn refuses(self, purpose: Use) -> bool {
+        match purpose {
+            Use::Density | Use::Cdf => self.scale == 0.0,
+            Use::Quantile => false,
+            Use::Draw => self.scale == INFINITY,
         }
     }
 

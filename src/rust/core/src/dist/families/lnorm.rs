@@ -1,7 +1,7 @@
 //! The lognormal distribution: the exponential of a normal.
 
 use super::Norm;
-use crate::dist::law::{Form, INFINITY, Law};
+use crate::dist::law::{Form, INFINITY, Law, Use};
 use crate::math::special::Tail;
 use crate::math::{exp, ln};
 use crate::rng::Stream;
@@ -28,6 +28,11 @@ impl Law for Lnorm {
         } else {
             Form::regular_if(self.sdlog > 0.0)
         }
+    }
+
+    #[inline]
+    fn refuses(self, purpose: Use) -> bool {
+        purpose == Use::Draw && self.sdlog == INFINITY
     }
 
     fn log_density(self, x: f64) -> f64 {

@@ -1,6 +1,6 @@
 //! The logistic distribution. Draws are by inversion.
 
-use crate::dist::law::{Form, INFINITY, Law};
+use crate::dist::law::{Form, INFINITY, Law, Use};
 use crate::math::special::Tail;
 use crate::math::{exp, ln, ln_1p};
 use crate::rng::Stream;
@@ -26,6 +26,15 @@ impl Law for Logis {
             Form::Atom(self.location)
         } else {
             Form::regular_if(self.scale > 0.0)
+        }
+    }
+
+    #[inline]
+    fn refuses(self, purpose: Use) -> bool {
+        match purpose {
+            Use::Density | Use::Cdf => self.scale == 0.0,
+            Use::Quantile => false,
+            Use::Draw => self.scale == INFINITY,
         }
     }
 

@@ -4,7 +4,7 @@
 use super::gamma::StandardGamma;
 use crate::dist::Family;
 use crate::dist::count_quantile::count_quantile;
-use crate::dist::law::{Form, INFINITY, Law, is_quick_count, is_quick_shape, provided, ratio};
+use crate::dist::law::{Form, INFINITY, Law, Use, is_quick_count, is_quick_shape, provided, ratio};
 use crate::math::special::{Tail, binomial_term, digamma, incomplete_beta, lbeta, split_odds};
 use crate::math::{ln, ln_1p};
 use crate::rng::Stream;
@@ -39,6 +39,11 @@ impl Law for Nbinom {
         } else {
             Form::Regular
         }
+    }
+
+    #[inline]
+    fn refuses(self, purpose: Use) -> bool {
+        purpose != Use::Density && self.size == INFINITY
     }
 
     fn log_density(self, x: f64) -> f64 {

@@ -1,6 +1,6 @@
 //! The normal distribution. Draws are by the ziggurat method.
 
-use crate::dist::law::{Form, INFINITY, Law};
+use crate::dist::law::{Form, INFINITY, Law, Use};
 use crate::math::special::{LN_SQRT_2PI, Tail, normal_probability, normal_quantile};
 use crate::math::{exp, ln};
 use crate::rng::Stream;
@@ -23,6 +23,11 @@ impl Law for Norm {
     #[inline]
     fn form(self) -> Form {
         if self.sd == 0.0 { Form::Atom(self.mean) } else { Form::regular_if(self.sd > 0.0) }
+    }
+
+    #[inline]
+    fn refuses(self, purpose: Use) -> bool {
+        purpose == Use::Draw && self.sd == INFINITY
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 //! (1993) transformed rejection.
 
 use crate::dist::count_quantile::count_quantile;
-use crate::dist::law::{Form, INFINITY, Law, is_quick_count, provided, ratio};
+use crate::dist::law::{Form, INFINITY, Law, Use, is_quick_count, provided, ratio};
 use crate::math::special::{Tail, incomplete_gamma, lgamma, poisson_term};
 use crate::math::{exp, ln};
 use crate::rng::Stream;
@@ -29,6 +29,11 @@ impl Law for Pois {
         } else {
             Form::regular_if(self.mean > 0.0)
         }
+    }
+
+    #[inline]
+    fn refuses(self, purpose: Use) -> bool {
+        matches!(purpose, Use::Quantile | Use::Draw) && self.mean == INFINITY
     }
 
     fn log_density(self, x: f64) -> f64 {

@@ -1,6 +1,6 @@
 //! The uniform distribution.
 
-use crate::dist::law::{Form, Law, provided};
+use crate::dist::law::{Form, Law, Use, provided};
 use crate::math::ln;
 use crate::math::special::Tail;
 use crate::rng::Stream;
@@ -26,6 +26,14 @@ impl Law for Unif {
             Form::Atom(self.min)
         } else {
             Form::regular_if(self.min < self.max)
+        }
+    }
+
+    #[inline]
+    fn refuses(self, purpose: Use) -> bool {
+        match purpose {
+            Use::Density => self.min == self.max,
+            _ => self.min.is_infinite() || self.max.is_infinite(),
         }
     }
 

@@ -1,6 +1,6 @@
 //! The Weibull distribution: a power of an exponential.
 
-use crate::dist::law::{Form, Law, at_origin, provided, ratio};
+use crate::dist::law::{Form, INFINITY, Law, Use, at_origin, provided, ratio};
 use crate::math::special::Tail;
 use crate::math::{exp, ln};
 use crate::rng::Stream;
@@ -25,12 +25,18 @@ impl Law for Weibull {
         Form::regular_if(self.shape > 0.0 && self.scale > 0.0)
     }
 
+    #[inline]
+    fn refuses(self, purpose: Use) -> bool {
+        purpose == Use::Draw && self.shape.max(self.scale) == INFINITY
+    }
+
     fn log_density(self, x: f64) -> f64 {
         if x == 0.0 {
             return at_origin(self.shape, -ln(self.scale));
         }
         let z = x / self.scale;
-        ln(self.shape / self.scale) + (self.shape - 1.0) * ln(z) - libm::pow(z, self.shape)
+        let log = if z.is_normal() { ln(z) } else { ln(x) - ln(self.scale) };
+        ln(self.shape) - ln(x) + self.shape * log - libm::pow(z, self.shape)
     }
 
     fn cdf(self, q: f64, tail: Tail) -> f64 {

@@ -25,7 +25,8 @@ impl Wishart {
         let sigma = Factor::new(sigma)?;
         let p = sigma.order as f64;
         let gammas: f64 = (0..sigma.order).map(|j| lgamma(0.5 * (df - j as f64))).sum();
-        let log_mass = df * (0.5 * p * LN_2 + sigma.log_det) + 0.25 * p * (p - 1.0) * ln(PI) + gammas;
+        let log_mass =
+            df * (0.5 * p * LN_2 + sigma.log_det) + 0.25 * p * (p - 1.0) * ln(PI) + gammas;
         (df > p - 1.0 && df.is_finite()).then_some(Self { df, sigma, log_mass })
     }
 

@@ -1,6 +1,7 @@
 //! The gamma function and its relatives.
 
 use std::f64::consts::PI;
+use std::sync::LazyLock;
 
 use super::LN_SQRT_2PI;
 use crate::math::{exp, ln, ln_1p};
@@ -32,7 +33,11 @@ fn is_pole(x: f64) -> bool {
 
 /// The log of the absolute value of the gamma function.
 pub fn lgamma(x: f64) -> f64 {
-    libm::lgamma(x)
+    // Densities of counts ask for the same few log factorials again and again.
+    static AT_WHOLE: LazyLock<[f64; 2048]> =
+        LazyLock::new(|| std::array::from_fn(|k| libm::lgamma(k as f64)));
+    let k = x as u32 % 2048;
+    if x == f64::from(k) { AT_WHOLE[k as usize] } else { libm::lgamma(x) }
 }
 
 pub fn gamma(x: f64) -> f64 {
@@ -148,7 +153,10 @@ pub fn lchoose(n: f64, k: f64) -> f64 {
         return lchoose(n, n - k);
     }
     if n < k - 1.0 {
-        return lgamma(n + 1.0) - lgamma(k + 1.0) - lgamma(n - k + 1.0);
+        return lbeta(n + 1.0, k - n) + ln(libm::sin(reduced_angle(n)).abs() / PI);
+    }
+    if n < 200.0 {
+        return lgamma(n + 1.0) - lgamma(n - k + 1.0) - lgamma(k + 1.0);
     }
     -ln(n + 1.0) - lbeta(n - k + 1.0, k + 1.0)
 }
