@@ -98,7 +98,7 @@ check_parameters_agree <- function(p, family) {
     mvnorm = , mvt = check_numbers(p$mean, "mean", size = c(1, size)),
     dirichlet = require_that(size > 1, "alpha", "of length 2 or more"),
     wishart = require_that(p$df > nrow(p$sigma) - 1, "df",
-                           paste0("above ", nrow(p$sigma) - 1, ", one less than the rows of `sigma`"))
+                           paste("above", nrow(p$sigma) - 1, "for a `sigma` of this size"))
   )
   p
 }
@@ -167,7 +167,7 @@ check_method_applies <- function(dist, method) {
     }
   }
   reason <- if (method %in% c("search", "mode", "alias")) {
-    if (!DIST_FAMILIES[[dist$family]]$atoms) "it looks up separate values, so the law must be discrete"
+    if (!DIST_FAMILIES[[dist$family]]$atoms) "it lists the values, so the law must be discrete"
   } else if (!is.null(dist$truncate)) {
     "it cannot keep to an interval"
   } else if (method == "box_muller") {

@@ -1,12 +1,14 @@
-# A part of a joint distribution that is a function of the earlier parts. Its prepared functions take
-# all the earlier variables before their own inputs.
+# A part of a joint distribution that is a function of the earlier parts. Its prepared functions
+# take all the earlier variables before their own inputs.
 
 # `layout` describes the earlier parts, and `at` is a typical value of them. One call there shows
 # the family and size of what `f` returns.
 conditional_plan <- function(f, layout, at, data, name) {
   member_at <- point_function(bind_function(f, layout, data, name))
   member <- with_private_seed(member_at(at))
-  if (is_numbers(member) && length(member) > 0) return(simulated_plan(f, member, layout, data, name))
+  if (is_numbers(member) && length(member) > 0) {
+    return(simulated_plan(f, member, layout, data, name))
+  }
   seen <- dist_plan(check_member(member, name), data, name)
   parameters <- parameter_function(f, member)
   make <- function(role) {
@@ -63,8 +65,8 @@ parameter_function <- function(f, member) {
   as.function(c(formals(f), changed), envir = home)
 }
 
-# `expr` with `change` applied to each call whose value it may return, or NULL if `change` gives NULL
-# for one or they cannot all be found.
+# `expr` with `change` applied to each call whose value it may return, or NULL if `change` gives
+# NULL for one or they cannot all be found.
 change_results <- function(expr, change) {
   if (!is.call(expr)) return(NULL)
   head <- if (is.symbol(expr[[1]])) as.character(expr[[1]]) else ""
@@ -98,7 +100,7 @@ flat_parameters <- function(member) {
   pieces <- as.list(body(canonical))[-1]
   if (size > 1) {
     recycled <- recycled_parameters(member$family)
-    pieces[recycled] <- lapply(pieces[recycled], function(piece) bquote(.(piece) + .(numeric(size))))
+    pieces[recycled] <- lapply(pieces[recycled], function(piece) call("+", piece, numeric(size)))
   }
   if (!is.null(member$truncate)) {
     pieces <- c(pieces, bquote(rep(truncate, each = .(2 * size) / length(truncate))))
@@ -122,8 +124,7 @@ member_callback <- function(member_at, own, role, given, data, name) {
             fields = list(argument = name))
     }
     if (role$role == "log_density" && !plan$normalized) {
-      abort_role(name, role, paste("a conditional density needs its constant. Give mc_custom() a",
-                                   "density that integrates to 1 and `normalized = TRUE`"))
+      abort_unnormalized(name, "a conditional density")
     }
     evaluate_at(f, rbind(point[given + seq_len(f$inputs)]))
   }

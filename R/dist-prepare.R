@@ -42,7 +42,8 @@ dist_plan <- function(dist, data, arg, layout = NULL) {
 }
 
 # `template` has the shape of one draw. `make(role)` gives a prepared function, or an error if the
-# distribution cannot fill that role. `atoms` says which components are discrete, with NA if unknown.
+# distribution cannot fill that role. `atoms` says which components are discrete, with NA if
+# unknown.
 new_plan <- function(template, make, lower = NA, upper = NA, atoms = NA, normalized = TRUE,
                      labels = template_labels(template)) {
   size <- length(template)
@@ -73,7 +74,8 @@ new_role <- function(role, method = "auto", finite = TRUE, lower_tail = TRUE, lo
 new_spec <- function(kind, role, size, uniforms, fields, given = 0) {
   inputs <- given + switch(role$role, draw = 0, map = uniforms, size)
   outputs <- if (role$role == "log_density") 1 else size
-  c(list(kind = kind, inputs = inputs, outputs = outputs, template = numeric(outputs)), role, fields)
+  c(list(kind = kind, inputs = inputs, outputs = outputs, template = numeric(outputs)),
+    role, fields)
 }
 
 abort_role <- function(arg, role, reason) {
@@ -82,6 +84,9 @@ abort_role <- function(arg, role, reason) {
   abort("distribution", "`", arg, "` must have ", wanted, " here, but ", reason, ".",
         fields = list(argument = arg))
 }
+
+# The value of `code`, or NULL if it asks a distribution for a role that it cannot fill.
+if_available <- function(code) tryCatch(code, buffon_error_distribution = function(e) NULL)
 
 check_plan_fits <- function(plan, layout, arg) {
   if (plan$size != layout$size) {

@@ -4,7 +4,8 @@
 #' Where there is no density it shows a histogram, and for several variables a scatter of draws.
 #'
 #' @param x A distribution, such as one from [mc_dist()].
-#' @param xlim The two ends of the horizontal axis. By default it covers the bulk of the distribution.
+#' @param xlim The two ends of the horizontal axis. By default it covers the bulk of the
+#'   distribution.
 #' @inheritParams shared_arguments
 #' @param ... For `plot()`, graphical parameters.
 #' @return `format()` returns lines of text, and the others `x`, invisibly.
@@ -34,20 +35,19 @@ plot_dist_scatter <- function(plan, defaults, ...) {
 }
 
 plot_dist_heights <- function(plan, defaults, xlim, ...) {
-  lacking <- function(e) NULL
-  density <- tryCatch(plan$make(new_role("log_density", finite = FALSE)),
-                      buffon_error_distribution = lacking)
-  draws <- tryCatch(with_private_seed(draw_from_plan(plan, 1e4)), buffon_error_distribution = lacking)
+  density <- if_available(plan$make(new_role("log_density", finite = FALSE)))
+  draws <- if_available(with_private_seed(draw_from_plan(plan, 1e4)))
   if (is.null(draws) && is.null(xlim)) {
     abort("argument", "A density without draws does not show where to look. Give `xlim`.",
           fields = list(argument = "xlim"))
   }
-  xlim <- xlim %||% bulk_range(draws)
+  # A user's density may be undefined just outside its support.
+  xlim <- xlim %||% bulk_range(draws, margin = if (is.na(plan$lower)) 0 else 0.03)
   draws <- draws[draws >= min(xlim) & draws <= max(xlim)]
   defaults <- c(defaults, list(xlim = xlim, col = plot_colours(1), ylab = "Density"))
   if (is.null(density)) {
-    bars <- graphics::hist(draws, breaks = 50, plot = FALSE)
-    return(plot_with(graphics::plot, c(defaults, list(x = bars, freq = FALSE, border = "white")), ...))
+    bars <- list(x = graphics::hist(draws, 50, plot = FALSE), freq = FALSE, border = "white")
+    return(plot_with(graphics::plot, c(defaults, bars), ...))
   }
   at <- seq(xlim[1], xlim[2], length.out = 501)
   if (isTRUE(plan$atoms)) {
@@ -60,12 +60,12 @@ plot_dist_heights <- function(plan, defaults, xlim, ...) {
   plot_with(graphics::plot, utils::modifyList(curve, defaults), ...)
 }
 
-# The range of `draws` without the stragglers of a heavy tail, and with a margin.
-bulk_range <- function(draws) {
+# The range of `draws` without the stragglers of a heavy tail, and with a relative `margin`.
+bulk_range <- function(draws, margin) {
   q <- stats::quantile(draws[is.finite(draws)], c(0, 0.05, 0.95, 1), names = FALSE)
   reach <- if (q[3] > q[2]) 1.5 * (q[3] - q[2]) else Inf
   ends <- c(max(q[1], q[2] - reach), min(q[4], q[3] + reach))
-  ends + c(-1, 1) * if (ends[2] > ends[1]) 0.03 * diff(ends) else 1
+  ends + c(-1, 1) * if (ends[2] > ends[1]) margin * diff(ends) else 1
 }
 
 #' @rdname plot.mc_dist

@@ -77,11 +77,19 @@ custom_lack <- function(role, bare) {
   }
 }
 
+abort_unnormalized <- function(arg, use) {
+  abort_role(arg, new_role("log_density"), paste(
+    use, "needs the constant that makes it integrate to 1. Give mc_custom() a density that does,",
+    "and `normalized = TRUE`"
+  ))
+}
+
 prepare_draw <- function(f, data, arg) {
   first <- utils::head(formals(f), 1)
   if (identical(names(first), "n") && is_empty_argument(first$n) && !"n" %in% names(data)) {
-    abort("binding", "`", arg, "` takes an argument `n`, but it must return one draw and take none. ",
-          "Write function() rnorm(1), not function(n) rnorm(n).", fields = list(argument = arg))
+    abort("binding", "`", arg, "` takes an argument `n`, but it must return one draw and take ",
+          "none. Write function() rnorm(1), not function(n) rnorm(n).",
+          fields = list(argument = arg))
   }
   prepare_function(f, point_layout(0), data, arg)
 }

@@ -8,8 +8,8 @@
 #' distributions whose parts depend on each other, have only a density. The density of an
 #' [mc_custom()] is what its function returns.
 #'
-#' @param x,q The points. For a distribution of one number, a numeric vector. Otherwise one point, or
-#'   a matrix or data frame with a row for each; for the Wishart, a matrix or an array of them.
+#' @param x,q The points. For a distribution of one number, a numeric vector. Otherwise one point,
+#'   or a matrix or data frame with a row for each; for the Wishart, a matrix or an array of them.
 #' @param p A numeric vector of probabilities.
 #' @param dist A distribution, such as one from [mc_dist()].
 #' @param log `TRUE` for densities and probabilities on the log scale.
@@ -34,6 +34,7 @@ mc_density <- function(x, dist, log = FALSE, data = list(), ...) {
   sizeless <- is.list(dist) && identical(dist$family, "custom") && is.null(dist$draw)
   layout <- if (sizeless) point_layout(NCOL(x), colnames(x))
   plan <- dist_plan(dist, check_data(data, list(dist)), "dist", layout)
-  values <- evaluate_plan(plan, new_role("log_density", finite = FALSE), as_point_rows(x, plan, "x"))
+  role <- new_role("log_density", finite = FALSE)
+  values <- evaluate_plan(plan, role, as_point_rows(x, plan, "x"))
   shaped_like(if (log) values else exp(values), x, plan)
 }

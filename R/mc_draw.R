@@ -9,10 +9,12 @@
 #' | `"auto"` | all | ziggurat, rejection or an alias table, by family |
 #' | `"inverse"` | all but [mc_custom()] | the quantile function of a uniform |
 #' | `"box_muller"` | norm, lnorm, mvnorm; chisq with a whole `df` | two normals from two uniforms |
-#' | `"exp_sum"` | exp; gamma, invgamma, beta with whole shapes; chisq with an even `df` | sums of `-log(u)` |
+#' | `"exp_sum"` | exp, gamma, invgamma, beta, chisq, with whole shapes | sums of `-log(u)` |
 #' | `"search"` | discrete laws | compares a uniform with the CDF from the smallest value up |
 #' | `"mode"` | discrete laws | the same, outward from the most likely value |
 #' | `"alias"` | discrete laws | Walker's table: one look-up for any number of values |
+#'
+#' A chi-squared has a whole shape when its `df` is even.
 #'
 #' The last three list the probabilities of a family such as the Poisson out to where less than
 #' 1e-20 is left, so the tails are not cut at a few standard deviations.

@@ -3,13 +3,13 @@
 #' Builds a distribution from a marginal and conditionals. Each part is drawn in turn, given the
 #' ones before it, and the density is the product of the parts' densities.
 #'
-#' A conditional part runs in Rust if it ends in a call to [mc_dist()] with the family's name written
-#' out, or in an `if` whose branches all end in such calls for one family. Any other function is
-#' called in R for every point, which is correct but far slower, and a message says so.
+#' A conditional part runs in Rust if it ends in a call to [mc_dist()] with the family's name
+#' written out, or in an `if` whose branches all end in such calls for one family. Any other
+#' function is called in R for every point, which is correct but far slower, and a message says so.
 #'
 #' @param ... The parts, each with a name. A part is a distribution, or a function whose arguments
-#'   name earlier parts (or entries of `data`) and which returns a distribution. Where only draws are
-#'   needed, the function may return the draw itself.
+#'   name earlier parts (or entries of `data`) and which returns a distribution. Where only draws
+#'   are needed, the function may return the draw itself.
 #' @return An object of class `mc_dist`. Its variables are the parts, with names such as `theta[1]`
 #'   for those that are vectors.
 #' @seealso [mc_dist()], [mc_mixture()]
@@ -32,10 +32,12 @@ mc_joint <- function(...) {
   }
   for (k in seq_along(parts)) {
     check_dist(parts[[k]], named[k])
-    later <- if (is.function(parts[[k]])) intersect(names(formals(parts[[k]])), named[k:length(named)])
+    taken <- if (is.function(parts[[k]])) names(formals(parts[[k]]))
+    later <- intersect(taken, named[k:length(named)])
     if (length(later) > 0) {
       abort("argument", "The part `", named[k], "` takes `", later[1], "`, which does not come ",
-            "before it. A part may only depend on earlier ones.", fields = list(argument = named[k]))
+            "before it. A part may only depend on earlier ones.",
+            fields = list(argument = named[k]))
     }
   }
   new_mc_dist("joint", list(parts = parts))
@@ -74,9 +76,7 @@ joint_plan <- function(dist, data, arg) {
 
 # A point in the middle of `plan`, at which to look at the parts that depend on it.
 typical_point <- function(plan) {
-  lacking <- function(e) NULL
-  f <- tryCatch(plan$make(new_role("map")), buffon_error_distribution = lacking) %||%
-    tryCatch(plan$make(new_role("draw")), buffon_error_distribution = lacking)
+  f <- if_available(plan$make(new_role("map"))) %||% if_available(plan$make(new_role("draw")))
   if (is.null(f)) return(rep(0.5, plan$size))
   as.double(with_private_seed(evaluate_at(f, matrix(0.5, 1, f$inputs))))
 }

@@ -68,17 +68,16 @@ mixture_plan <- function(dist, data, arg, layout) {
     if (role$role == "log_density") {
       mixed <- any(across("atoms", function(atoms) any(atoms) && !all(atoms)), na.rm = TRUE)
       if (mixed) abort_role(arg, role, "it mixes discrete and continuous components")
-      each_normalized <- mixture(role)
-      if (normalized) return(each_normalized)
-      abort_role(arg, role, paste("a mixture's density needs the constant of each component. Give",
-                                  "mc_custom() a density that integrates to 1 and `normalized = TRUE`"))
+      density <- mixture(role)
+      if (!normalized) abort_unnormalized(arg, "a mixture's density")
+      return(density)
     }
     if (role$role %in% c("cdf", "quantile") && size > 1) {
       abort_role(arg, role, "it is a mixture in more than one dimension")
     }
     if (size == 1 && role$role == "map") {
       # True inversion keeps the map increasing, which antithetic and stratified draws rely on.
-      tryCatch(inverse(role), buffon_error_distribution = function(e) mixture(role))
+      if_available(inverse(role)) %||% mixture(role)
     } else if (role$role == "quantile") {
       inverse(role)
     } else {

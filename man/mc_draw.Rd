@@ -33,12 +33,14 @@ of a first course, and give the same distribution.
    \code{"auto"} \tab all \tab ziggurat, rejection or an alias table, by family \cr
    \code{"inverse"} \tab all but \code{\link[=mc_custom]{mc_custom()}} \tab the quantile function of a uniform \cr
    \code{"box_muller"} \tab norm, lnorm, mvnorm; chisq with a whole \code{df} \tab two normals from two uniforms \cr
-   \code{"exp_sum"} \tab exp; gamma, invgamma, beta with whole shapes; chisq with an even \code{df} \tab sums of \code{-log(u)} \cr
+   \code{"exp_sum"} \tab exp, gamma, invgamma, beta, chisq, with whole shapes \tab sums of \code{-log(u)} \cr
    \code{"search"} \tab discrete laws \tab compares a uniform with the CDF from the smallest value up \cr
    \code{"mode"} \tab discrete laws \tab the same, outward from the most likely value \cr
    \code{"alias"} \tab discrete laws \tab Walker's table: one look-up for any number of values \cr
 }
 
+
+A chi-squared has a whole shape when its \code{df} is even.
 
 The last three list the probabilities of a family such as the Poisson out to where less than
 1e-20 is left, so the tails are not cut at a few standard deviations.

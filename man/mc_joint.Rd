@@ -8,8 +8,8 @@ mc_joint(...)
 }
 \arguments{
 \item{...}{The parts, each with a name. A part is a distribution, or a function whose arguments
-name earlier parts (or entries of \code{data}) and which returns a distribution. Where only draws are
-needed, the function may return the draw itself.}
+name earlier parts (or entries of \code{data}) and which returns a distribution. Where only draws
+are needed, the function may return the draw itself.}
 }
 \value{
 An object of class \code{mc_dist}. Its variables are the parts, with names such as \code{theta[1]}
@@ -20,9 +20,9 @@ Builds a distribution from a marginal and conditionals. Each part is drawn in tu
 ones before it, and the density is the product of the parts' densities.
 }
 \details{
-A conditional part runs in Rust if it ends in a call to \code{\link[=mc_dist]{mc_dist()}} with the family's name written
-out, or in an \code{if} whose branches all end in such calls for one family. Any other function is
-called in R for every point, which is correct but far slower, and a message says so.
+A conditional part runs in Rust if it ends in a call to \code{\link[=mc_dist]{mc_dist()}} with the family's name
+written out, or in an \code{if} whose branches all end in such calls for one family. Any other
+function is called in R for every point, which is correct but far slower, and a message says so.
 }
 \examples{
 # An auxiliary variable: x has mean 0 and variance 4/3.

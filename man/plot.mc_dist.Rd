@@ -15,7 +15,8 @@
 \arguments{
 \item{x}{A distribution, such as one from \code{\link[=mc_dist]{mc_dist()}}.}
 
-\item{xlim}{The two ends of the horizontal axis. By default it covers the bulk of the distribution.}
+\item{xlim}{The two ends of the horizontal axis. By default it covers the bulk of the
+distribution.}
 
 \item{data}{A named list or a data frame. An entry fills the function's argument of that name, or
 else masks the variable of that name, as \code{\link[=with]{with()}} does.}

@@ -10,7 +10,8 @@ race_draws <- function(work, peer_name, goal, make, peer, check, threads = 2) {
   saved <- options(buffon.threads = threads)
   on.exit(options(saved))
   work <- paste0("1e7 ", work, if (threads == 1) ", one thread")
-  race(work, peer_name, goal, function() mc_draw(n, make()), function() peer(n), check)
+  ours <- function() mc_draw(n, make())
+  race(work, peer_name, goal, ours, function() peer(n), check) # nolint: object_usage_linter.
 }
 
 for (threads in 2:1) {

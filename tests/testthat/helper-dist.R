@@ -2,13 +2,17 @@
 # `cuts` must be within 4.5 standard errors of its probability.
 expect_follows_cdf <- function(x, cdf, cuts) {
   exact <- cdf(cuts)
-  expect_within_error(stats::ecdf(x)(cuts), exact, sqrt(exact * (1 - exact) / length(x)) + 1e-12)
+  expect_within_error( # nolint: object_usage_linter.
+    stats::ecdf(x)(cuts), exact, sqrt(exact * (1 - exact) / length(x)) + 1e-12
+  )
 }
 
 # Expects the mean of each column of `x` within 4.5 standard errors of `exact`.
 expect_column_means <- function(x, exact) {
   x <- as.matrix(x)
-  expect_within_error(colMeans(x), as.vector(exact), apply(x, 2, stats::sd) / sqrt(nrow(x)))
+  expect_within_error( # nolint: object_usage_linter.
+    colMeans(x), as.vector(exact), apply(x, 2, stats::sd) / sqrt(nrow(x))
+  )
 }
 
 # Expects every element of `got` within `tolerance` of `want`, relative to `want` or to `floor`.
@@ -25,7 +29,7 @@ expect_each_close <- function(got, want, tolerance = 1e-12, floor = 0, label = "
 r_family_members <- function() {
   grid <- function(family, ...) {
     rows <- expand.grid(...)
-    lapply(seq_len(nrow(rows)), function(i) list(family = family, p = as.list(rows[i, , drop = FALSE])))
+    lapply(seq_len(nrow(rows)), function(i) list(family = family, p = lapply(rows, `[`, i)))
   }
   shapes <- c(0.05, 0.5, 1, 5.3, 150)
   c(

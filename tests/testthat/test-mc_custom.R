@@ -11,9 +11,11 @@ test_that("the names of a draw are the variables of the density", {
   pair <- mc_custom(function() c(a = rnorm(1), b = rexp(1)), log_density = function(b, a) -a^2 - b)
   expect_identical(colnames(mc_draw(2, pair)), c("a", "b"))
   expect_equal(mc_density(c(3, 1), pair, log = TRUE), -10)
-  expect_equal(mc_density(cbind(u = 1:2, v = 3), mc_custom(density = function(u, v) u * v)), c(3, 6))
+  expect_equal(mc_density(cbind(u = 1:2, v = 3), mc_custom(density = function(u, v) u * v)),
+               c(3, 6))
   prepared <- prepare_dist(pair, list(), "prior", c("draw", "log_density"), point_layout(2))
-  expect_identical(prepared[c("labels", "normalized")], list(labels = c("a", "b"), normalized = FALSE))
+  expect_identical(prepared[c("labels", "normalized")],
+                   list(labels = c("a", "b"), normalized = FALSE))
 })
 
 test_that("a function of no arguments serves for draws", {
@@ -29,6 +31,7 @@ test_that("what is missing or wrong is named", {
   expect_buffon_error(mc_draw(1, mc_custom(density = dnorm)), "distribution", "no `draw`")
   expect_buffon_error(mc_density(1, mc_custom(function() 1)), "distribution", "neither")
   expect_buffon_error(mc_density(1, mc_custom(density = function(x) -x)), "negative_density")
-  expect_buffon_error(prepare_dist(mc_custom(function() 1:2), list(), "proposal", "draw", point_layout(1)),
+  expect_buffon_error(prepare_dist(mc_custom(function() 1:2), list(), "proposal", "draw",
+                                   point_layout(1)),
                       "argument", "2 numbers")
 })

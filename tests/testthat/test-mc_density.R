@@ -9,7 +9,8 @@ test_that("densities and both tails agree with R, far out too", {
     expect_each_close(mc_density(x, dist, log = TRUE), density(x, log = TRUE), 2e-12, 1, label)
     for (lower in c(TRUE, FALSE)) {
       expect_each_close(mc_cdf(x, dist, lower), cdf(x, lower.tail = lower), 2e-12, 0, label)
-      expect_each_close(mc_cdf(x, dist, lower, log = TRUE), cdf(x, lower.tail = lower, log.p = TRUE),
+      expect_each_close(mc_cdf(x, dist, lower, log = TRUE),
+                        cdf(x, lower.tail = lower, log.p = TRUE),
                         2e-12, 0, label)
     }
   }
@@ -24,8 +25,10 @@ test_that("values that trip other libraries are right", {
 })
 
 test_that("tiny and huge shapes keep both tails", {
-  expect_each_close(mc_cdf(0.3, mc_dist("gamma", 1e-12), FALSE), pgamma(0.3, 1e-12, lower.tail = FALSE))
-  expect_each_close(mc_cdf(0.1, mc_dist("beta", 1e-9, 3), FALSE), pbeta(0.1, 1e-9, 3, lower.tail = FALSE))
+  expect_each_close(mc_cdf(0.3, mc_dist("gamma", 1e-12), FALSE),
+                    pgamma(0.3, 1e-12, lower.tail = FALSE))
+  expect_each_close(mc_cdf(0.1, mc_dist("beta", 1e-9, 3), FALSE),
+                    pbeta(0.1, 1e-9, 3, lower.tail = FALSE))
   for (shape in c(9e7, 2e8, 1e14)) {
     x <- round(shape + sqrt(shape) * c(-9, -2, -1e-4, 0, 0.5, 2.9, 3.1))
     expect_each_close(mc_cdf(x, mc_dist("gamma", shape)), pgamma(x, shape), 1e-11)
@@ -61,7 +64,8 @@ test_that("points come in the forms that people have", {
 test_that("independent components give joint values, with columns matched by name", {
   pair <- mc_dist("gamma", shape = c(a = 2, b = 3), rate = 2)
   expect_equal(mc_density(c(1, 2), pair), dgamma(1, 2, 2) * dgamma(2, 3, 2))
-  expect_equal(mc_cdf(data.frame(b = c(2, NA), a = 1), pair), c(pgamma(1, 2, 2) * pgamma(2, 3, 2), NA))
+  expect_equal(mc_cdf(data.frame(b = c(2, NA), a = 1), pair),
+               c(pgamma(1, 2, 2) * pgamma(2, 3, 2), NA))
   expect_identical(mc_density(c(0, -1), mc_dist("gamma", c(0.5, 1))), 0)
   expect_buffon_error(mc_density(1:3, pair), "argument", "2 columns")
 })
@@ -70,7 +74,8 @@ test_that("multivariate densities match their formulas", {
   sigma <- matrix(c(2, 0.6, -0.3, 0.6, 1, 0.2, -0.3, 0.2, 0.5), 3)
   x <- rbind(c(0, 1, 2), c(-3, 2, 0.5), c(1, 2, 3))
   square <- mahalanobis(x, 1:3, sigma)
-  expect_equal(mc_density(x, mc_dist("mvnorm", 1:3, sigma)), exp(-square / 2) / sqrt(det(2 * pi * sigma)))
+  expect_equal(mc_density(x, mc_dist("mvnorm", 1:3, sigma)),
+               exp(-square / 2) / sqrt(det(2 * pi * sigma)))
   expect_equal(mc_density(x, mc_dist("mvt", 1:3, sigma, 4)),
                gamma(3.5) / gamma(2) / sqrt(det(4 * pi * sigma)) * (1 + square / 4)^-3.5)
   expect_identical(mc_density(c(Inf, Inf, 0), mc_dist("mvnorm", 0, sigma)), 0)

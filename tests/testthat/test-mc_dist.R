@@ -31,7 +31,9 @@ test_that("bad families and parameters say what is wrong", {
   refused("above 2", "wishart", 2, diag(3))
   refused("2 or more", "dirichlet", 1)
   refused("`prob`", "discrete", 1:3, c(0, 0, 0))
-  for (bad in list(NULL, NA, Inf, "1", factor(1), numeric(), list(1))) refused("`mean`", "norm", bad)
+  for (bad in list(NULL, NA, Inf, "1", factor(1), numeric(), list(1))) {
+    refused("`mean`", "norm", bad)
+  }
   refused("no probability", "exp", truncate = c(-2, -1))
   refused("no probability", "pois", 3, truncate = c(1.2, 1.8))
   refused("lower to a higher", "norm", truncate = c(1, 0))
@@ -84,22 +86,29 @@ test_that("prepare_dist describes the support and keeps densities finite", {
   expect_equal(prepared[c("size", "labels", "lower", "upper", "discrete", "normalized")],
                list(size = 2, labels = c("a", "b"), lower = c(1, 1), upper = c(5, 7),
                     discrete = TRUE, normalized = TRUE))
-  density_as <- function(dist, arg, ...) prepare_dist(dist, list(), arg, "log_density", ...)$log_density
+  density_as <- function(dist, arg, ...) {
+    prepare_dist(dist, list(), arg, "log_density", ...)$log_density
+  }
   pole <- mc_dist("beta", 0.5, 0.5)
   expect_true(all(is.finite(evaluate_at(density_as(pole, "proposal"), cbind(0:1)))))
   expect_buffon_error(evaluate_at(density_as(pole, "target"), cbind(0)), "infinite_density")
-  expect_buffon_error(evaluate_at(density_as(mc_dist("norm", 2, 0), "prior"), cbind(2)), "infinite_density")
-  expect_buffon_error(density_as(pole, "proposal", point_layout(2)), "argument", "`proposal` describes 1")
-  expect_buffon_error(density_as(mc_dist("norm", c(a = 0, b = 1)), "x", point_layout(2, c("b", "a"))),
+  expect_buffon_error(evaluate_at(density_as(mc_dist("norm", 2, 0), "prior"), cbind(2)),
+                      "infinite_density")
+  expect_buffon_error(density_as(pole, "proposal", point_layout(2)), "argument",
+                      "`proposal` describes 1")
+  expect_buffon_error(density_as(mc_dist("norm", c(a = 0, b = 1)), "x",
+                                 point_layout(2, c("b", "a"))),
                       "argument", "order")
-  expect_buffon_error(density_as(function() 1, "proposal"), "distribution", "`proposal` must have a density")
+  expect_buffon_error(density_as(function() 1, "proposal"), "distribution",
+                      "`proposal` must have a density")
 })
 
 test_that("every kind prints in a few lines and plots without touching the seed", {
   withr::local_pdf(NULL)
   withr::local_seed(1)
   seed <- .Random.seed
-  expect_output(print(mc_dist("gamma", 5.3, 1.4)), "gamma\\(shape = 5.3, rate = 1.4\\)\n  median 3.55")
+  expect_output(print(mc_dist("gamma", 5.3, 1.4)),
+                "gamma\\(shape = 5.3, rate = 1.4\\)\n  median 3.55")
   dists <- list(
     mc_dist("cauchy"), mc_dist("beta", 0.5, 0.5), mc_dist("pois", 0), mc_dist("norm", 1:100),
     mc_dist("mvnorm", 1:2), mc_dist("wishart", 3, diag(2)), mc_dist("discrete", c(0.5, 2)),

@@ -43,7 +43,9 @@ test_that("Poisson(100) has the right mean and keeps its tails", {
 })
 
 test_that("a method that does not apply says why", {
-  refused <- function(dist, method, why) expect_buffon_error(mc_draw(1, dist, method), "method", why)
+  refused <- function(dist, method, why) {
+    expect_buffon_error(mc_draw(1, dist, method), "method", why)
+  }
   refused(mc_dist("gamma", 5.3), "exp_sum", "`shape` is 5.3")
   refused(mc_dist("chisq", 5), "exp_sum", "half of `df` is 2.5")
   refused(mc_dist("gamma", 1e9), "exp_sum", "up to 10,000")
@@ -64,7 +66,8 @@ test_that("multivariate normal, t and Dirichlet draws have the right law", {
     x <- mc_draw(3e4, mc_dist("mvnorm", c(a = 1, b = 2, c = 3), sigma), method)
     expect_identical(colnames(x), c("a", "b", "c"))
     centred <- sweep(x, 2, 1:3)
-    expect_column_means(cbind(x, centred[, rep(1:3, 3)] * centred[, rep(1:3, each = 3)]), c(1:3, sigma))
+    expect_column_means(cbind(x, centred[, rep(1:3, 3)] * centred[, rep(1:3, each = 3)]),
+                        c(1:3, sigma))
   }
   for (method in c("auto", "inverse")) {
     x <- mc_draw(3e4, mc_dist("mvt", 1:3, sigma, 4), method)
@@ -87,7 +90,8 @@ test_that("Wishart draws are symmetric, with the right means and variances", {
     w <- mc_draw(2e4, mc_dist("wishart", 4.5, sigma), method)
     expect_identical(w, aperm(w, c(2, 1, 3)))
     centred <- t(matrix(w, 9) - c(4.5 * sigma))
-    expect_column_means(cbind(centred, centred^2), c(0 * sigma, 4.5 * (sigma^2 + diag(sigma) %o% diag(sigma))))
+    expect_column_means(cbind(centred, centred^2),
+                        c(0 * sigma, 4.5 * (sigma^2 + diag(sigma) %o% diag(sigma))))
   }
 })
 

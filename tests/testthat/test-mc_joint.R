@@ -32,7 +32,8 @@ test_that("parts may be vectors, matrices and truncated, and may use data", {
   data <- list(time = 5)
   for (method in c("auto", "inverse")) {
     draws <- mc_draw(1e4, model, method, data)
-    expect_column_means(cbind(draws, draws[, "z[1]"]^2), c(4, 0, 0, 4, 0, 0, 2, 3, 10, 15, 3, 2.5, 4))
+    expect_column_means(cbind(draws, draws[, "z[1]"]^2),
+                        c(4, 0, 0, 4, 0, 0, 2, 3, 10, 15, 3, 2.5, 4))
   }
   expect_identical(colnames(draws)[c(2, 5, 12)], c("s[2,1]", "z[1]", "wait[2]"))
   x <- unname(draws[1, ])
@@ -49,12 +50,14 @@ test_that("branches of one family need no general path, and any other function t
   expect_column_means(expect_silent(mc_draw(1e4, alike)), c(0.5, 0.75))
   expect_identical(prepare_dist(alike, arg = "x")$draw$parts[[2]]$f$kind, "conditional")
 
-  unlike <- mc_joint(k = coin, x = function(k) if (k == 1) mc_dist("exp", 2) else mc_dist("norm", 9))
+  unlike <- mc_joint(k = coin,
+                     x = function(k) if (k == 1) mc_dist("exp", 2) else mc_dist("norm", 9))
   expect_message(draws <- mc_draw(200, unlike), "`x`", class = "buffon_message")
   expect_column_means(draws, c(0.5, 4.75))
   expect_equal(mc_density(cbind(0:1, 8), unlike), c(dnorm(-1), dexp(8, 2)) / 2)
   expect_column_means(mc_draw(200, unlike, "inverse"), c(0.5, 4.75))
-  expect_error(withr::with_options(list(buffon.engine = "rust"), mc_draw(1, unlike)), class = "buffon_error")
+  expect_error(withr::with_options(list(buffon.engine = "rust"), mc_draw(1, unlike)),
+               class = "buffon_error")
 })
 
 test_that("a part may return its draw where only draws are needed", {

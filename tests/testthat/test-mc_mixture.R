@@ -5,11 +5,14 @@ test_that("density, CDF, quantiles and draws agree with the weighted sums", {
   withr::local_seed(1)
   x <- c(-5, -2, 0, 1, 3, 6)
   expect_equal(mc_density(x, humps()), 0.7 * dnorm(x, -2) + 0.3 * dgamma(x, 9, 3))
-  expect_equal(mc_density(c(-100, -Inf), humps(), log = TRUE), c(log(0.7) + dnorm(-98, log = TRUE), -Inf))
+  expect_equal(mc_density(c(-100, -Inf), humps(), log = TRUE),
+               c(log(0.7) + dnorm(-98, log = TRUE), -Inf))
   expect_equal(mc_cdf(x, humps()), humps_cdf(x))
   expect_equal(mc_quantile(c(0, humps_cdf(x), 1), humps()), c(-Inf, x, Inf), tolerance = 1e-11)
   expect_equal(mc_quantile(mc_cdf(90, humps(), FALSE), humps(), FALSE), 90)
-  for (method in c("auto", "inverse")) expect_follows_cdf(mc_draw(3e4, humps(), method), humps_cdf, x)
+  for (method in c("auto", "inverse")) {
+    expect_follows_cdf(mc_draw(3e4, humps(), method), humps_cdf, x)
+  }
 })
 
 test_that("a discrete mixture has exact quantiles", {

@@ -31,7 +31,8 @@ test_that("a value of a discrete CDF gives back its own count", {
 })
 
 test_that("components get a column each, and bad probabilities are refused", {
-  expect_equal(mc_quantile(c(0.5, NA), mc_dist("norm", c(a = 1, b = 2))), rbind(c(a = 1, b = 2), NA))
+  expect_equal(mc_quantile(c(0.5, NA), mc_dist("norm", c(a = 1, b = 2))),
+               rbind(c(a = 1, b = 2), NA))
   expect_buffon_error(mc_quantile(c(0.5, 95), mc_dist("norm")), "argument", "not 95")
   expect_buffon_error(mc_quantile(0.5, mc_dist("norm"), log = TRUE), "argument", "at most 0")
 })

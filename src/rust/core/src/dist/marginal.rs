@@ -9,8 +9,8 @@ use crate::math::vector::{self, Operand};
 use crate::math::{exp, ln};
 use crate::rng::Stream;
 
-/// A table of counts ends where the masses fall this far, in logs, below the largest. What it leaves
-/// out is below the 2^-64 that a draw can resolve.
+/// A table of counts ends where the masses fall this far, in logs, below the largest. What it
+/// leaves out is below the 2^-64 that a draw can resolve.
 const NEGLIGIBLE: f64 = 56.0;
 
 pub struct Marginal {
@@ -105,7 +105,8 @@ impl Marginal {
     }
 }
 
-/// The hoisted term of every element of `operands`, which are `[x, parameters...]`, kept in `spare`.
+/// The hoisted term of every element of `operands`, which are `[x, parameters...]`, kept in
+/// `spare`.
 pub(super) fn terms<'a>(family: Family, operands: &[Operand], spare: &'a mut [f64]) -> Operand<'a> {
     let hoisted = |k: usize| operands[family.hoisted_operands().get(k).copied().unwrap_or(0)];
     family.hoisted_term_many(&[hoisted(0), hoisted(1)], spare);

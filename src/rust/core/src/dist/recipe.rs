@@ -7,7 +7,8 @@ use super::truncated::Truncated;
 use super::{Distribution, Family, Method};
 use crate::{Error, Result};
 
-/// How many masses the tables of one distribution may hold: unasked, and for a method that needs one.
+/// How many masses the tables of one distribution may hold: unasked, and for a method that needs
+/// one.
 const TABLE_LIMITS: [usize; 2] = [1 << 13, 1 << 20];
 
 /// The parameters come in their canonical order. For a univariate family each has a value for

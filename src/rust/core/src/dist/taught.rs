@@ -31,7 +31,8 @@ impl Method {
     }
 }
 
-/// Two independent standard normals: a point with a uniform angle and an exponential squared radius.
+/// Two independent standard normals: a point with a uniform angle and an exponential squared
+/// radius.
 fn normal_pair(rng: &mut Stream) -> [f64; 2] {
     let (radius, angle) = ((-2.0 * ln(rng.uniform())).sqrt(), TAU * rng.uniform());
     [radius * cos_near(angle), radius * sin_near(angle)]

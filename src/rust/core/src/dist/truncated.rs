@@ -54,7 +54,8 @@ impl Truncated {
         }
         let left_out = self.log_tail(if lower { a } else { b }, lower) - whole;
         if left_out > -1e-4 && !self.family.is_discrete() {
-            // The tails all but cancel. If the density is as good as level, Simpson's rule is exact.
+            // The tails all but cancel. If the density is as good as level, Simpson's rule is
+            // exact.
             let [start, middle, end] =
                 [a, 0.5 * (a + b), b].map(|x| self.family.log_density(x, &self.p));
             if (start - middle).abs() + (end - middle).abs() < 1e-3 {

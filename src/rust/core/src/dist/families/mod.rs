@@ -16,6 +16,7 @@ mod logis;
 mod nbinom;
 mod norm;
 mod pois;
+mod shifted;
 mod t;
 mod unif;
 mod weibull;

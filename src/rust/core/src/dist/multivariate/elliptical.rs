@@ -39,7 +39,8 @@ impl Elliptical {
         &self.sigma.upper[j * self.mean.len()..][..=j]
     }
 
-    /// Turns standard normals into points, each stretched by its entry of `stretch` if there is one.
+    /// Turns standard normals into points, each stretched by its entry of `stretch` if there is
+    /// one.
     fn place(&self, n: usize, z: &mut [f64], stretch: &[f64]) {
         wide(
             #[inline(always)]

@@ -26,7 +26,8 @@ impl Factor {
     }
 }
 
-/// Replaces a symmetric positive definite matrix by its `U`, and returns the log determinant of `U`.
+/// Replaces a symmetric positive definite matrix by its `U`, and returns the log determinant of
+/// `U`.
 fn factorise(a: &mut [f64], order: usize) -> Option<f64> {
     let mirrored = |i: usize, j: usize| {
         let scale = (a[i * order + i] * a[j * order + j]).sqrt();

@@ -1,8 +1,8 @@
 //! The regularised incomplete gamma and beta functions.
 //!
-//! Each finds the log of the tail that lies away from the mean, from a continued fraction. Two cases
-//! need more: a tiny shape, which leaves that tail so close to 1 that its complement would be lost,
-//! and huge shapes near the mean, where the fraction is slow.
+//! Each finds the log of the tail that lies away from the mean, from a continued fraction. Two
+//! cases need more: a tiny shape, which leaves that tail so close to 1 that its complement would be
+//! lost, and huge shapes near the mean, where the fraction is slow.
 
 use super::gamma::lgamma_step;
 use super::saddle::{harmonic, ln_share};
