@@ -2,17 +2,26 @@
 
 mod archive;
 mod driver;
+mod gibbs;
 mod hastings;
+#[cfg(test)]
+mod invariance;
 mod kernel;
+mod nuts;
 mod pumps;
 mod random_walk;
 mod scatter;
+mod slice;
 mod support;
 mod target;
+mod tempering;
 mod walk;
 
 pub use archive::Archive;
 pub use driver::{Chain, Plan, run_chains};
+pub use gibbs::{Block, Gibbs, GibbsModel, Update};
+pub use nuts::{MetricKind, Nuts, NutsSettings};
+pub use tempering::Tempering;
 pub use hastings::{Hastings, Proposal};
 pub use kernel::{Acceptance, Iteration, Kernel, Report, accepts};
 pub use pumps::{Pumps, PumpsModel};

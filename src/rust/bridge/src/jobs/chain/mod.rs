@@ -9,9 +9,13 @@ pub use drive::drive;
 use super::Entry;
 
 pub const JOBS: &[(&str, Entry)] = &[
+    ("gibbs", samplers::gibbs),
     ("hastings", samplers::hastings),
     ("mcse", diagnostics::mcse),
+    ("nuts", samplers::nuts),
     ("pumps", samplers::pumps),
     ("screen", diagnostics::screen),
+    ("summary", diagnostics::summary),
+    ("tempering", samplers::tempering),
     ("walk", samplers::walk),
 ];

@@ -2,7 +2,7 @@
 
 use buffon_core::Result;
 use buffon_core::function::Function;
-use buffon_core::mcmc::{Hastings, Proposal, Pumps, PumpsModel, RandomWalk, Steps, Support};
+use buffon_core::mcmc::{Block, Gibbs, GibbsModel, MetricKind, Nuts, NutsSettings, Tempering, Update, Hastings, Proposal, Pumps, PumpsModel, RandomWalk, Steps, Support};
 use extendr_api::prelude::Robj;
 
 use super::drive;
@@ -45,4 +45,50 @@ pub fn pumps(job: &Job, args: &Args) -> Result<Robj> {
     let prior = [kernel.number("alpha")?, kernel.number("gamma")?, kernel.number("delta")?];
     let model = PumpsModel::new(kernel.numbers("failures")?, kernel.numbers("time")?, prior)?;
     drive(job, args, model.variables(), || Ok(Pumps::new(&model)))
+}
+
+pub fn nuts(job: &Job, args: &Args) -> Result<Robj> {
+    let (kernel, runner) = (args.list("kernel")?, job.runner);
+    let (target, support) = bounded_target(job, &kernel, true)?;
+    let settings = NutsSettings {
+        target_accept: kernel.number("target_accept")?,
+        max_depth: kernel.count("max_depth")?.clamp(1, 30),
+        metric: match kernel.text("metric")? {
+            "diagonal" => MetricKind::Diagonal,
+            "dense" => MetricKind::Dense,
+            _ => MetricKind::Auto,
+        },
+        exact_gradient: kernel.flag("exact_gradient")?,
+    };
+    drive(job, args, support.size(), || Nuts::new(&*target, &support, settings, runner))
+}
+
+pub fn tempering(job: &Job, args: &Args) -> Result<Robj> {
+    let (kernel, runner) = (args.list("kernel")?, job.runner);
+    let (target, support) = bounded_target(job, &kernel, true)?;
+    let temperatures = kernel.numbers("temperatures")?;
+    drive(job, args, support.size(), || Tempering::new(&*target, &support, temperatures, runner))
+}
+
+pub fn gibbs(job: &Job, args: &Args) -> Result<Robj> {
+    let (kernel, runner) = (args.list("kernel")?, job.runner);
+    let steps = kernel.numbers("steps")?;
+    let block = |block: &Args| {
+        let (first, size) = (block.count("offset")?, block.count("size")?);
+        let (update, outputs) = match block.text("update")? {
+            "mh_step" => (Update::Metropolis, 1),
+            "slice_step" => (Update::Slice, 1),
+            _ => (Update::Draw, size),
+        };
+        let function = job.function(block, "f", Some(steps.len()), Some(outputs))?;
+        Ok(Block { name: block.text("name")?.into(), range: first..first + size, update, function })
+    };
+    let model = GibbsModel {
+        blocks: kernel.lists("blocks")?.iter().map(block).collect::<Result<_>>()?,
+        lower: kernel.numbers("lower")?,
+        upper: kernel.numbers("upper")?,
+        steps,
+        random_scan: kernel.flag("random_scan")?,
+    };
+    drive(job, args, steps.len(), || Gibbs::new(&model, runner))
 }

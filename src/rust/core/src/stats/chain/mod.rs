@@ -4,9 +4,11 @@
 mod autocovariance;
 mod halves;
 mod screen;
+mod summary;
 
 pub use halves::{Halves, mean_and_error};
 pub use screen::screen;
+pub use summary::Summariser;
 
 use crate::run::Runner;
 use crate::{Error, Result};

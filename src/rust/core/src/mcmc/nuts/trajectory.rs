@@ -1,0 +1,210 @@
+//! One NUTS transition: double a trajectory until it turns back, and draw one of its points with
+//! probability proportional to `exp(-energy)` (Betancourt 2017, appendix A).
+
+use std::mem::swap;
+
+use super::dynamics::{Dynamics, Particle, Site};
+use crate::Result;
+use crate::math::exp;
+use crate::rng::Stream;
+use crate::run::Runner;
+
+/// A gain in energy beyond which the leapfrog has lost the true path.
+const DIVERGENCE: f64 = 1000.0;
+
+/// Why a trajectory ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Ending {
+    Turned,
+    Diverged,
+    /// It reached a point of zero density.
+    Edge,
+    /// It was cut short at the greatest depth allowed.
+    Depth,
+}
+
+pub(super) struct Transition {
+    pub ending: Ending,
+    pub depth: usize,
+    pub leapfrogs: usize,
+    /// The mean chance that a Metropolis test would have accepted each point.
+    pub acceptance: f64,
+}
+
+/// What must be remembered of a stretch of consecutive points.
+struct Stretch {
+    first_momentum: Vec<f64>,
+    last_momentum: Vec<f64>,
+    total_momentum: Vec<f64>,
+    weight: f64,
+    chosen: Site,
+}
+
+impl Stretch {
+    fn new(size: usize) -> Self {
+        Self {
+            first_momentum: vec![0.0; size],
+            last_momentum: vec![0.0; size],
+            total_momentum: vec![0.0; size],
+            weight: 0.0,
+            chosen: Site::new(size),
+        }
+    }
+
+    #[inline]
+    fn set_to(&mut self, particle: &Particle, weight: f64) {
+        self.first_momentum.copy_from_slice(&particle.momentum);
+        self.last_momentum.copy_from_slice(&particle.momentum);
+        self.total_momentum.copy_from_slice(&particle.momentum);
+        self.weight = weight;
+        self.chosen.copy_from(&particle.site);
+    }
+
+    /// Appends `next`, and takes over its chosen point with probability `chance`. True if the whole
+    /// has turned back, or either part has when it is extended by one point across the join.
+    fn append(&mut self, next: &mut Self, chance: f64, rng: &mut Stream) -> bool {
+        if rng.uniform() < chance {
+            swap(&mut self.chosen, &mut next.chosen);
+        }
+        self.weight += next.weight;
+        let mut headway = [0.0; 6];
+        for j in 0..self.total_momentum.len() {
+            let (a, b) = (self.first_momentum[j], self.last_momentum[j]);
+            let (c, d) = (next.first_momentum[j], next.last_momentum[j]);
+            let (left, right) = (self.total_momentum[j], next.total_momentum[j]);
+            let (whole, early, late) = (left + right, left + c, b + right);
+            let terms = [a * whole, d * whole, a * early, c * early, b * late, d * late];
+            (0..6).for_each(|k| headway[k] += terms[k]);
+            self.total_momentum[j] = whole;
+        }
+        swap(&mut self.last_momentum, &mut next.last_momentum);
+        headway.iter().any(|&along| along <= 0.0)
+    }
+}
+
+/// The working memory of transitions.
+pub(super) struct Trajectory {
+    /// The end that is being extended, and the other.
+    ends: [Particle; 2],
+    /// The whole trajectory, the stretch that is being added, and one for each level of recursion.
+    stretches: Vec<Stretch>,
+}
+
+impl Trajectory {
+    pub fn new(size: usize, max_depth: usize) -> Self {
+        let stretches = (0..max_depth + 2).map(|_| Stretch::new(size)).collect();
+        Self { ends: [Particle::new(size), Particle::new(size)], stretches }
+    }
+
+    /// Replaces `site` by the next one in the chain.
+    pub fn transition(
+        &mut self,
+        site: &mut Site,
+        dynamics: &mut Dynamics,
+        (step, max_depth): (f64, usize),
+        rng: &mut Stream,
+        runner: &Runner,
+    ) -> Result<Transition> {
+        let [front, back] = &mut self.ends;
+        let [whole, added, spare @ ..] = &mut self.stretches[..] else { unreachable!() };
+        dynamics.launch(front, site, rng);
+        back.copy_from(front);
+        whole.set_to(front, 1.0);
+        let energy = front.energy();
+        let mut path = Path { dynamics, front, step, energy, leapfrogs: 0, accepted: 0.0, runner };
+        let (mut depth, mut ending) = (0, None);
+        while ending.is_none() && depth < max_depth {
+            if rng.uniform() < 0.5 {
+                path.step = -path.step;
+                swap(path.front, back);
+                swap(&mut whole.first_momentum, &mut whole.last_momentum);
+            }
+            ending = path.extend(depth, added, spare, rng)?;
+            if ending.is_none() {
+                depth += 1;
+                // Favouring the new half moves the chain further, and is still exact.
+                let chance = added.weight / whole.weight;
+                ending = whole.append(added, chance, rng).then_some(Ending::Turned);
+            }
+        }
+        swap(site, &mut whole.chosen);
+        let Path { leapfrogs, accepted, .. } = path;
+        let ending = ending.unwrap_or(Ending::Depth);
+        Ok(Transition { ending, depth, leapfrogs, acceptance: accepted / leapfrogs as f64 })
+    }
+
+    /// A step that one leapfrog from `site` can just take with little error in the energy.
+    pub fn find_step(&mut self, site: &Site, dynamics: &mut Dynamics, rng: &mut Stream) -> Result<f64> {
+        let [start, moved] = &mut self.ends;
+        dynamics.launch(start, site, rng);
+        let mut step = 0.5 / start.pull().clamp(1.0, 1e100);
+        let mut is_small = |step: f64| -> Result<bool> {
+            moved.copy_from(start);
+            dynamics.leapfrog(moved, step, rng)?;
+            Ok(moved.energy() - start.energy() < 0.25)
+        };
+        let growing = is_small(step)?;
+        for _ in 0..100 {
+            let next = if growing { 2.0 * step } else { 0.5 * step };
+            if is_small(next)? != growing {
+                return Ok(step.min(next));
+            }
+            step = next;
+        }
+        Ok(step)
+    }
+}
+
+/// The moving end of a trajectory.
+struct Path<'p, 'a> {
+    dynamics: &'p mut Dynamics<'a>,
+    front: &'p mut Particle,
+    step: f64,
+    /// The energy at the start.
+    energy: f64,
+    leapfrogs: usize,
+    accepted: f64,
+    runner: &'p Runner<'p>,
+}
+
+impl Path<'_, '_> {
+    /// Makes `out` the next `2^depth` points, unless the trajectory ends among them.
+    fn extend(
+        &mut self,
+        depth: usize,
+        out: &mut Stretch,
+        spare: &mut [Stretch],
+        rng: &mut Stream,
+    ) -> Result<Option<Ending>> {
+        let Some((second, spare)) = spare.split_first_mut().filter(|_| depth > 0) else {
+            return self.leap(out, rng);
+        };
+        for half in [&mut *out, &mut *second] {
+            if let Some(ending) = self.extend(depth - 1, half, spare, rng)? {
+                return Ok(Some(ending));
+            }
+        }
+        let chance = second.weight / (out.weight + second.weight);
+        Ok(out.append(second, chance, rng).then_some(Ending::Turned))
+    }
+
+    fn leap(&mut self, out: &mut Stretch, rng: &mut Stream) -> Result<Option<Ending>> {
+        self.dynamics.leapfrog(self.front, self.step, rng)?;
+        self.leapfrogs += 1;
+        if self.leapfrogs % 32 == 0 {
+            self.runner.check()?;
+        }
+        if self.front.site.at.log_density == f64::NEG_INFINITY {
+            return Ok(Some(Ending::Edge));
+        }
+        let gain = self.front.energy() - self.energy;
+        if gain.is_nan() || gain > DIVERGENCE {
+            return Ok(Some(Ending::Diverged));
+        }
+        // The cap keeps sums finite. Only a chain that is still far from the target reaches it.
+        let weight = exp((-gain).min(600.0));
+        self.accepted += weight.min(1.0);
+        out.set_to(self.front, weight);
+        Ok(None)
+    }
+}
