@@ -87,14 +87,25 @@ by_variable <- function(x, labels, default, arg = deparse(substitute(x))) {
 prepare_bounded_target <- function(target, log_target, start, lower, upper, data) {
   bounds <- check_bounds(by_variable(lower, start$labels, -Inf), by_variable(upper, start$labels, Inf),
                          start$layout$size)
-  for (point in start$starts) {
+  check_inside(start, bounds)
+  c(list(target = prepare_target(target, log_target, start$layout, data)), bounds)
+}
+
+check_inside <- function(start, bounds) {
+  for (point in unique(start$starts)) {
     j <- which(point < bounds$lower | point > bounds$upper)[1]
     if (!is.na(j)) {
       abort("init", "`init` has ", format_point(point[j], start$labels[j]), ", which is outside its ",
             "bounds, ", bounds$lower[j], " and ", bounds$upper[j], ".", fields = list(point = point))
     }
   }
-  c(list(target = prepare_target(target, log_target, start$layout, data)), bounds)
+}
+
+check_positives <- function(x, arg = deparse(substitute(x)), size = NULL) {
+  force(arg)
+  x <- check_numbers(x, arg, size)
+  if (any(x <= 0)) abort_argument(arg, "above 0", min(x))
+  x
 }
 
 # The burn-in in which a random walk in `size` variables can learn their covariance.

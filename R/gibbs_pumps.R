@@ -28,10 +28,9 @@ gibbs_pumps <- function(n = 1e4, failures = pumps$failures, time = pumps$time, a
   pumps <- buffon::pumps
   run <- check_run(n, burnin, thin, chains)
   failures <- check_numbers(failures)
-  time <- check_numbers(time, size = length(failures))
+  time <- check_positives(time, size = length(failures))
   uncountable <- failures[failures < 0 | failures != round(failures) | failures > 1e15]
   if (length(uncountable) > 0) abort_argument("failures", "counts", uncountable[1])
-  if (any(time <= 0)) abort_argument("time", "above 0", min(time))
   kernel <- list(failures = failures, time = time,
                  alpha = check_number(alpha, min = 0, max = 1e15, open = TRUE),
                  gamma = check_number(gamma, min = 0, max = 1e15, open = TRUE),

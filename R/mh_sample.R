@@ -82,9 +82,7 @@ step_root <- function(step_sd, step_cov, labels) {
     if (named) step_cov <- step_cov[labels, labels]
     return(as.double(t(chol(check_covariance(step_cov, "step_cov", size)))))
   }
-  step_sd <- check_numbers(by_variable(step_sd, labels, NA), "step_sd", size = c(1, size))
-  if (any(step_sd <= 0)) abort_argument("step_sd", "above 0", min(step_sd))
-  rep_len(step_sd, size)
+  rep_len(check_positives(by_variable(step_sd, labels, NA), "step_sd", c(1, size)), size)
 }
 
 add_step_cov <- function(fit, reports) {

@@ -1,4 +1,48 @@
-# The mc_chain class. Its plots are in result-chain-plot.R.
+#' Markov chains
+#'
+#' The result of [mh_sample()], [gibbs_sample()], [nuts_sample()] and the other Markov chain samplers:
+#' a plain list that can be saved with [saveRDS()] and lengthened with [mc_continue()].
+#'
+#' @section Fields:
+#' \describe{
+#'   \item{`draws`}{An array of iterations by chains by variables, without the burn-in.}
+#'   \item{`accept_rate`}{For each chain, the share of proposals accepted after burn-in.}
+#'   \item{`method`, `burnin`, `thin`}{How the draws were made.}
+#'   \item{`cautions`}{The sampler's own warnings, if there were any.}
+#'   \item{`sampler`}{What [mc_continue()] needs. Its contents may change between versions.}
+#'   \item{`engine`}{`"rust"`, or `"r"` if a function had to run in R.}
+#'   \item{`format`}{The version of this layout.}
+#' }
+#' Some samplers add fields, which their help pages describe.
+#'
+#' @section The mixing check:
+#' A run warns if its chains disagree (split R-hat above 1.05), or if a variable's draws are worth
+#' fewer than 100 independent ones, unless the run is so short that this is to be expected. The check
+#' is quick and lenient, and cannot see a mode that no chain found. Before you report a result, look
+#' at `plot()` and at the stricter figures of `summary()`.
+#'
+#' @section Other packages:
+#' `posterior::as_draws()` and `coda::as.mcmc.list()` convert a chain. The summaries of posterior and
+#' the `mcmc_*()` plots of bayesplot take it as it is.
+#'
+#' @param x,object An `mc_chain`.
+#' @param probs A numeric vector of probabilities.
+#' @param variable The names or positions of the variables to show; `"lambda"` stands for all its
+#'   elements. The default is the first for `hist()`, and the first four for `plot()`.
+#' @param na.rm,row.names,optional Ignored.
+#' @param ... For `plot()`, graphical parameters of the traces. For `hist()`, as for an [mc_sample].
+#' @return `summary()` gives the data frame of [mc_summary()]. `mean()` and `median()` give a number
+#'   for each variable, and `quantile()` a vector, or a matrix with a row for each. `as.matrix()` and
+#'   `as.data.frame()` have a column for each variable and the chains one below another; the data
+#'   frame adds `.chain` and `.iteration`. `hist()` returns a `histogram`, and `print()` and `plot()`
+#'   return `x`, all invisibly. `plot()` draws each variable's trace, density and autocorrelation.
+#' @name mc_chain
+#' @examples
+#' fit <- gibbs_pumps(2000, chains = 2)
+#' fit
+#' quantile(fit, c(0.05, 0.95))
+#' plot(fit, c("lambda[1]", "beta"))
+NULL
 
 # `draws` is an iteration x chain x variable array whose variables have names, and `...` are further
 # fields. Only a result with the field `sampler` can be continued.
@@ -18,3 +62,86 @@ derive_chain <- function(parent, draws, engine) {
   new_mc_chain(draws, c(parent$engine, engine), accept_rate = parent$accept_rate,
                method = parent$method, burnin = parent$burnin, thin = parent$thin)
 }
+
+# The draws of the variables `chosen` from all chains, as a sample whose methods can describe them.
+pooled_sample <- function(x, chosen = TRUE) {
+  check_has_draws(x)
+  x$draws <- x$draws[, , chosen, drop = FALSE]
+  new_mc_sample(as.matrix.mc_chain(x), x$engine)
+}
+
+check_has_draws <- function(x) {
+  if (nrow(x$draws) == 0) {
+    abort("no_draws", "The run was stopped before its first draw. Go on with mc_continue().")
+  }
+}
+
+# The most variables that print() shows.
+PRINTED_VARIABLES <- 12
+
+#' @rdname mc_chain
+#' @export
+print.mc_chain <- function(x, ...) {
+  extent <- dim(x$draws)
+  counted <- function(n, noun) paste0(format_count(n), " ", noun, if (n != 1) "s")
+  writeLines(strwrap(exdent = 2, paste0(
+    counted(extent[2], "Markov chain"), " of ", counted(extent[1], "draw"),
+    if (!is.null(x[["method"]])) paste(" by", x$method),
+    if (isTRUE(x[["burnin"]] > 0)) paste(", after a burn-in of", format_count(x$burnin)),
+    if (isTRUE(x[["thin"]] > 1)) paste(", thinned by", format_count(x$thin))
+  )))
+  if (extent[1] == 0) {
+    cat("The run was stopped before its first draw: go on with mc_continue().\n")
+    return(invisible(x))
+  }
+  shown <- seq_len(min(extent[3], PRINTED_VARIABLES))
+  print(format_summary(summarise_chains(x$draws[, , shown, drop = FALSE])), quote = FALSE, right = TRUE)
+  if (extent[3] > length(shown)) {
+    cat("... and", format_count(extent[3] - length(shown)), "more: see summary().\n")
+  }
+  writeLines(strwrap(chain_facts(x), exdent = 2))
+  invisible(x)
+}
+
+format_summary <- function(table) {
+  shown <- lapply(table[c("mean", "sd", "q2.5", "q97.5")], format_number, 4)
+  shown <- cbind(do.call(cbind, shown), mcse = format_number(table$mcse, 2),
+                 ess_bulk = format_count(round(table$ess_bulk)), rhat = sprintf("%.3f", table$rhat))
+  `rownames<-`(shown, table$variable)
+}
+
+chain_facts <- function(x) {
+  rate <- mean(x[["accept_rate"]] %||% 1)
+  watch <- if (is.null(x[["sampler"]])) dimnames(x$draws)[[3]] else x$sampler$watch
+  paths <- if (!is.null(x[["divergences"]])) {
+    sprintf(" Mean tree depth %.1f. Divergences: %s.", mean(x$tree_depth), format_count(sum(x$divergences)))
+  }
+  c(if (isTRUE(rate < 1)) paste0("Acceptance rate ", format_number(100 * rate, 3), "%.", paths),
+    sprintf("Caution: %s", c(mixing_problem(x$draws, watch), x[["cautions"]])))
+}
+
+#' @rdname mc_chain
+#' @export
+summary.mc_chain <- function(object, ...) {
+  check_dots(list(...))
+  check_has_draws(object)
+  summarise_chains(object$draws)
+}
+
+#' @rdname mc_chain
+#' @export
+mean.mc_chain <- function(x, ...) {
+  check_dots(list(...))
+  check_has_draws(x)
+  colMeans(x$draws, dims = 2)
+}
+
+#' @rdname mc_chain
+#' @importFrom stats quantile
+#' @export
+quantile.mc_chain <- function(x, probs = seq(0, 1, 0.25), ...) quantile(pooled_sample(x), probs, ...)
+
+#' @rdname mc_chain
+#' @importFrom stats median
+#' @export
+median.mc_chain <- function(x, na.rm = FALSE, ...) median(pooled_sample(x), ...) # nolint
