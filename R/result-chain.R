@@ -104,8 +104,12 @@ print.mc_chain <- function(x, ...) {
 }
 
 format_summary <- function(table) {
-  shown <- lapply(table[c("mean", "sd", "q2.5", "q97.5")], format_number, 4)
-  shown <- cbind(do.call(cbind, shown), mcse = format_number(table$mcse, 2),
+  # A variable whose spread is small for its size needs more digits.
+  digits <- pmin(pmax(ceiling(log10(abs(table$mean) / table$sd)) + 2, 4, na.rm = TRUE), 15)
+  located <- function(values) unlist(Map(format_number, values, digits))
+  shown <- cbind(mean = located(table$mean), mcse = format_number(table$mcse, 2),
+                 sd = format_number(table$sd, 3), q2.5 = located(table$q2.5),
+                 q97.5 = located(table$q97.5),
                  ess_bulk = format_count(round(table$ess_bulk)), rhat = sprintf("%.3f", table$rhat))
   `rownames<-`(shown, table$variable)
 }
