@@ -25,7 +25,7 @@ mc_summary <- function(x, ...) {
   check_dots(list(...))
   check_given(x)
   if (inherits(x, "mc_sample")) return(summary(x))
-  summarise_chains(as_chain_array(x, "x"))
+  summarise_chains(read_chains(x, "x"))
 }
 
 summarise_chains <- function(draws) {

@@ -41,7 +41,7 @@ as.mcmc.mc_chain <- function(x, ...) { # nolint
 }
 
 # Draws in any of the forms that mc_summary() takes, as an iteration x chain x variable array.
-as_chain_array <- function(x, arg) {
+read_chains <- function(x, arg) {
   if (inherits(x, "mc_chain")) return(x$draws)
   draws <- if (inherits(x, "draws")) {
     posterior_array(x, arg)

@@ -67,7 +67,8 @@ hotter ladder. Use \code{log_target} if you can, because a density underflows to
 deviations from a mode. No sampler can promise to find a mode that is narrow and remote, so start
 the chains in different places.
 
-Heating makes a heavy tail improper, and the hot walks then drift away and stop swapping. Bounds
+Heating favours wide modes over narrow ones, so modes of unequal width need longer runs.
+It also makes a heavy tail improper, and the hot walks then drift away and stop swapping. Bounds
 prevent that.
 }
 \examples{

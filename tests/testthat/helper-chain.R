@@ -9,10 +9,10 @@ expect_chain_moments <- function(fit, means, sds = NULL) {
 
 # Expects `run(n)`, continued twice, to equal one longer run in everything but its sampler.
 expect_resumable <- function(run) {
-  quietly <- function(code) suppressMessages(suppressWarnings(code, classes = "buffon_warning"))
-  short <- quietly(withr::with_seed(1, run(30)))
-  long <- quietly(withr::with_seed(1, run(100)))
-  joined <- quietly(mc_continue(mc_continue(short, 1), 69))
+  hushed <- function(code) suppressMessages(suppressWarnings(code, classes = "buffon_warning"))
+  short <- hushed(withr::with_seed(1, run(30)))
+  long <- hushed(withr::with_seed(1, run(100)))
+  joined <- hushed(mc_continue(mc_continue(short, 1), 69))
   testthat::expect_identical(joined$sampler$chains, long$sampler$chains)
   joined$sampler <- long$sampler <- NULL
   testthat::expect_identical(joined, long)

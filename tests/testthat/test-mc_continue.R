@@ -32,7 +32,6 @@ test_that("continuing neither uses nor changes R's seed, and ignores later chang
 })
 
 test_that("a saved chain goes on in a process that lacks the user's globals", {
-  skip_on_cran()
   file <- withr::local_tempfile()
   in_new_process <- function(code) {
     script <- withr::local_tempfile(lines = c("library(buffon)", deparse(substitute(code))))

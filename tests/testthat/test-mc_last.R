@@ -28,7 +28,6 @@ test_that("an error in the user's function keeps a run that can be continued exa
 })
 
 test_that("an interrupt keeps the draws of every chain", {
-  skip_on_cran()
   skip_on_os("windows")
   run <- function(n) withr::with_seed(1, gibbs_pumps(n, thin = 1000, chains = 3))
   system(sprintf("(sleep 0.5; kill -INT %d)", Sys.getpid()), wait = FALSE)

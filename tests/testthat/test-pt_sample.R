@@ -5,7 +5,8 @@ test_that("distant modes of different widths get their weights", {
     b <- log(0.8) + sum(dnorm(x, 30, 2, log = TRUE))
     max(a, b) + log1p(exp(-abs(a - b)))
   }
-  expect_silent(fit <- pt_sample(2e4, log_target = modes, init = c(-30, -30)))
+  # Heating leaves the narrow mode 6% of the mass, so the chain switches only every 150 steps or so.
+  expect_silent(fit <- pt_sample(6e4, log_target = modes, init = c(-30, -30)))
   left <- (fit$draws[, , 1, drop = FALSE] < 0) + 0
   expect_within_error(mean(left), 0.2, chain_mcse(left))
   expect_lt(chain_mcse(left), 0.02)

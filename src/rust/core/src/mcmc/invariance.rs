@@ -80,7 +80,8 @@ fn hastings_needs_its_correction() -> Result<()> {
     let wide_density = function(2, |p, _| [-p[0] / 2.0 - (p[1] - 2.0) * (p[1] - 2.0) / 8.0]);
     for (draw, density) in [(&*scaling, &*scaling_density), (&*wide, &*wide_density)] {
         for log_density in [Some(density), None] {
-            let kernel = Hastings::new(&*target, &support, Proposal { draw, log_density }, &runner)?;
+            let kernel =
+                Hastings::new(&*target, &support, Proposal { draw, log_density }, &runner)?;
             assert_eq!(distortion(kernel, init) < 2.5, log_density.is_some());
         }
     }
@@ -91,19 +92,28 @@ fn hastings_needs_its_correction() -> Result<()> {
 fn gibbs() -> Result<()> {
     let runner = Runner::new(1);
     // The narrow slice runs into the limit on stepping out.
-    let cases = [(Update::Metropolis, 1.5, false), (Update::Slice, 1.0, true), (Update::Slice, 0.02, false)];
+    let cases = [
+        (Update::Metropolis, 1.5, false),
+        (Update::Slice, 1.0, true),
+        (Update::Slice, 0.02, false),
+    ];
     for (update, step, random_scan) in cases {
-        let block = |range, update, function| Block { name: String::new(), range, update, function };
+        let block =
+            |range, update, function| Block { name: String::new(), range, update, function };
         let y_given_x = function(2, |p, rng| [p[0] + rng.normal()]);
         let blocks = vec![block(0..1, update, target()), block(1..2, Update::Draw, y_given_x)];
-        let model = GibbsModel { blocks, lower: &LOWER, upper: &UPPER, steps: &[step; 2], random_scan };
+        let model =
+            GibbsModel { blocks, lower: &LOWER, upper: &UPPER, steps: &[step; 2], random_scan };
         assert!(distortion(Gibbs::new(&model, &runner)?, init) < 2.5);
     }
     Ok(())
 }
 
 /// Tunes `kernel`, and returns a function that moves it to a start without touching the tuning.
-fn tuned<K: Kernel>(kernel: &mut K, shared: usize) -> Result<impl Fn(&mut K, &[f64], &mut Stream) + use<K>> {
+fn tuned<K: Kernel>(
+    kernel: &mut K,
+    shared: usize,
+) -> Result<impl Fn(&mut K, &[f64], &mut Stream) + use<K>> {
     let mut rng = Key(2).stream(0);
     kernel.init(&[1.0, 1.0], &mut rng)?;
     (0..500).try_for_each(|index| kernel.step(Iteration { index, burnin: 500 }, &mut rng))?;
@@ -125,7 +135,8 @@ fn nuts() -> Result<()> {
         (Support::walled(&LOWER, &UPPER)?, MetricKind::Diagonal, 10),
     ];
     for (support, metric, max_depth) in cases {
-        let settings = NutsSettings { target_accept: 0.7, max_depth, metric, exact_gradient: false };
+        let settings =
+            NutsSettings { target_accept: 0.7, max_depth, metric, exact_gradient: false };
         let mut kernel = Nuts::new(&*target, &support, settings, &runner)?;
         // The state begins with the site: two points, a log density and a gradient.
         let place = tuned(&mut kernel, 7)?;

@@ -32,7 +32,11 @@ pub(super) struct Target<'a> {
 }
 
 impl<'a> Target<'a> {
-    pub fn new(density: &'a dyn Function, support: &'a Support, runner: &'a Runner) -> Result<Self> {
+    pub fn new(
+        density: &'a dyn Function,
+        support: &'a Support,
+        runner: &'a Runner,
+    ) -> Result<Self> {
         Ok(Self { evaluator: density.evaluator(runner)?, support })
     }
 

@@ -7,9 +7,9 @@
 use super::scatter::Scatter;
 use super::{Archive, Iteration};
 use crate::error::try_filled;
+use crate::math::exp;
 use crate::math::linalg::cholesky;
 use crate::math::vector::{add_scaled, dot};
-use crate::math::exp;
 use crate::rng::Stream;
 use crate::{Error, Result};
 
@@ -220,7 +220,10 @@ impl<'a> Walk<'a> {
                 *entry += share * self.visited.covariance(i, j);
             }
         }
-        if self.visited.count() > 1 && cholesky(&mut blend, size) && blend.iter().all(|x| x.is_finite()) {
+        if self.visited.count() > 1
+            && cholesky(&mut blend, size)
+            && blend.iter().all(|x| x.is_finite())
+        {
             for (at, entry) in self.root.iter_mut().enumerate() {
                 *entry = blend[at % size * size + at / size];
             }

@@ -2,7 +2,10 @@
 
 use buffon_core::Result;
 use buffon_core::function::Function;
-use buffon_core::mcmc::{Block, Gibbs, GibbsModel, MetricKind, Nuts, NutsSettings, Tempering, Update, Hastings, Proposal, Pumps, PumpsModel, RandomWalk, Steps, Support};
+use buffon_core::mcmc::{
+    Block, Gibbs, GibbsModel, Hastings, MetricKind, Nuts, NutsSettings, Proposal, Pumps,
+    PumpsModel, RandomWalk, Steps, Support, Tempering, Update,
+};
 use extendr_api::prelude::Robj;
 
 use super::drive;

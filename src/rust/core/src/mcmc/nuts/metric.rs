@@ -34,7 +34,13 @@ impl Metric {
         let too_large = kind == MetricKind::Auto && size > LARGEST_AUTO_DENSE;
         let kind = if too_large { MetricKind::Diagonal } else { kind };
         let points = Scatter::new(size, kind != MetricKind::Diagonal)?;
-        Ok(Self { kind, size, root: vec![1.0; size], points, gradients: Scatter::new(size, false)? })
+        Ok(Self {
+            kind,
+            size,
+            root: vec![1.0; size],
+            points,
+            gradients: Scatter::new(size, false)?,
+        })
     }
 
     pub fn is_dense(&self) -> bool {
@@ -45,7 +51,9 @@ impl Metric {
     #[inline]
     pub fn drift(&self, free: &mut [f64], step: f64, momentum: &[f64]) {
         if self.is_dense() {
-            for (j, (x, column)) in free.iter_mut().zip(self.root.chunks_exact(self.size)).enumerate() {
+            for (j, (x, column)) in
+                free.iter_mut().zip(self.root.chunks_exact(self.size)).enumerate()
+            {
                 *x += step * dot(&column[..=j], momentum);
             }
         } else {
@@ -96,7 +104,9 @@ impl Metric {
         } else if !self.is_dense() {
             // For independent normals this geometric mean is exact after any two points, so scales
             // that differ by many orders of magnitude are found at once.
-            for (scale, pair) in self.root.iter_mut().zip(&variances).filter(|(_, pair)| usable(pair)) {
+            for (scale, pair) in
+                self.root.iter_mut().zip(&variances).filter(|(_, pair)| usable(pair))
+            {
                 *scale = (pair.0.sqrt() * pair.1.sqrt()).sqrt();
             }
         }
@@ -108,7 +118,8 @@ impl Metric {
     /// The root of the window's covariance, if it is wanted and there are points enough for it.
     fn dense_root(&self, variances: &[(f64, f64)]) -> Result<Option<Vec<f64>>> {
         let (size, count) = (self.size, self.observed());
-        let correlated = variances.iter().any(|(marginal, conditional)| *marginal > 3.0 * conditional);
+        let correlated =
+            variances.iter().any(|(marginal, conditional)| *marginal > 3.0 * conditional);
         let wanted = match self.kind {
             MetricKind::Diagonal => false,
             MetricKind::Dense => count >= 2 * size + 20,

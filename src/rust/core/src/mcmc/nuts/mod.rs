@@ -118,8 +118,13 @@ impl Kernel for Nuts<'_> {
         // Long trajectories are wasted while the metric is still rough.
         let rough = at.index < at.burnin / 10;
         let limits = (self.step, self.settings.max_depth.min(if rough { 7 } else { usize::MAX }));
-        let transition =
-            self.trajectory.transition(&mut self.site, &mut self.dynamics, limits, rng, self.runner)?;
+        let transition = self.trajectory.transition(
+            &mut self.site,
+            &mut self.dynamics,
+            limits,
+            rng,
+            self.runner,
+        )?;
         if at.is_burnin() {
             return self.adapt(at, transition.acceptance, rng);
         }

@@ -34,7 +34,9 @@ impl DualAveraging {
     }
 
     pub fn state(&mut self, archive: &mut Archive) {
-        for value in [&mut self.centre, &mut self.count, &mut self.shortfall, &mut self.mean_log_step] {
+        for value in
+            [&mut self.centre, &mut self.count, &mut self.shortfall, &mut self.mean_log_step]
+        {
             archive.number(value);
         }
     }

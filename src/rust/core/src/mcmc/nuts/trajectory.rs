@@ -134,7 +134,12 @@ impl Trajectory {
     }
 
     /// A step that one leapfrog from `site` can just take with little error in the energy.
-    pub fn find_step(&mut self, site: &Site, dynamics: &mut Dynamics, rng: &mut Stream) -> Result<f64> {
+    pub fn find_step(
+        &mut self,
+        site: &Site,
+        dynamics: &mut Dynamics,
+        rng: &mut Stream,
+    ) -> Result<f64> {
         let [start, moved] = &mut self.ends;
         dynamics.launch(start, site, rng);
         let mut step = 0.5 / start.pull().clamp(1.0, 1e100);

@@ -41,7 +41,8 @@ pub fn for_each_variable<const N: usize>(
         return Err(Error::malformed("the draws do not fit their dimensions"));
     }
     runner.expect(array.len() / size);
-    let work = |(): &mut (), _, values| describe(Draws { values, len }).inspect(|_| runner.advance(1));
+    let work =
+        |(): &mut (), _, values| describe(Draws { values, len }).inspect(|_| runner.advance(1));
     Ok(runner.map(array.chunks_exact(size), || Ok(()), work)?.concat())
 }
 

@@ -49,7 +49,8 @@ impl Summariser {
             [0.025, 0.05, 0.5, 0.95, 0.975].map(|p| quantile(&sorted, p));
 
         let below = |q| Halves::of(draws, |x| f64::from(x <= q))?.effective_size(runner);
-        let tail = if sd.is_finite() { either(f64::min, below(q5)?, below(q95)?) } else { f64::NAN };
+        let tail =
+            if sd.is_finite() { either(f64::min, below(q5)?, below(q95)?) } else { f64::NAN };
         sorted.retain(|entry| entry.1 != NOWHERE);
         let bulk = self.normalise(&sorted, draws.len / 2)?;
         let (bulk, rhat) = (bulk.effective_size(runner)?, bulk.rhat());
