@@ -3,10 +3,8 @@
 # The statistics named `columns` that `job` gives, as a matrix with a row for each variable.
 describe_chains <- function(job, draws, columns) {
   if (!is.double(draws)) storage.mode(draws) <- "double"
-  values <- if (length(draws) == 0) NA_real_ else {
-    args <- list(draws = draws, iterations = nrow(draws), chains = ncol(draws))
-    run_job(job, args, key = FIXED_KEY)$values
-  }
+  args <- list(draws = draws, iterations = nrow(draws), chains = ncol(draws))
+  values <- if (length(draws) == 0) NA_real_ else run_job(job, args, key = FIXED_KEY)$values
   values[is.nan(values)] <- NA
   matrix(values, dim(draws)[3], length(columns), byrow = TRUE,
          dimnames = list(dimnames(draws)[[3]], columns))
@@ -21,8 +19,9 @@ chain_mcse <- function(draws) {
 check_mixing <- function(fit) {
   problem <- mixing_problem(fit$draws, fit$sampler$watch)
   if (!is.null(problem)) {
-    warn("mixing", problem, " The draws cannot be trusted yet. Look at plot() and summary(), and run ",
-         "longer with mc_continue(). ", fit$sampler$advice)
+    advice <- c("The draws cannot be trusted yet.",
+                "Look at plot() and summary(), and run longer with mc_continue().")
+    warn("mixing", paste(c(problem, advice, fit$sampler$advice), collapse = " "))
   }
   for (cause in names(fit$cautions)) warn(cause, fit$cautions[[cause]])
   fit
@@ -39,8 +38,9 @@ mixing_problem <- function(draws, watch) {
   if (nrow(draws) >= 100 && !any(is.finite(found[, "rhat"])) && all(is.finite(draws[, , watch]))) {
     if (ncol(draws) == 1) "The chain never moved." else "The chains never moved."
   } else if (rhat > 1.05 && (rhat^2 - 1) * nrow(draws) / 2 > 40) {
-    paste0(if (ncol(draws) == 1) "The two halves of the chain" else "The chains", " disagree: R-hat is ",
-           format_number(rhat, 3), " for ", worst("rhat", rhat), ", and should be below 1.01.")
+    paste0(if (ncol(draws) == 1) "The two halves of the chain" else "The chains",
+           " disagree: R-hat is ", format_number(rhat, 3), " for ", worst("rhat", rhat),
+           ", and should be below 1.01.")
   } else if (ess < min(100, nrow(draws) * ncol(draws) / 40)) {
     paste0("Mixing is slow: the ", format_count(nrow(draws) * ncol(draws)), " draws of ",
            worst("ess", ess), " are worth about ", ceiling(ess), " independent ones.")

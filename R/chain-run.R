@@ -8,7 +8,8 @@ check_run <- function(n, burnin, thin, chains) {
   run <- list(n = check_count(n), burnin = check_count(burnin, min = 0, max = 1e15),
               thin = check_count(thin), chains = check_chains(chains))
   if (run$n * run$thin > 1e15) {
-    abort_argument("thin", paste("at most", format_count(floor(1e15 / run$n)), "for this `n`"), thin)
+    abort_argument("thin", paste("at most", format_count(floor(1e15 / run$n)), "for this `n`"),
+                   thin)
   }
   run
 }
@@ -19,7 +20,8 @@ check_run <- function(n, burnin, thin, chains) {
 # * `starts` has a numeric vector for each chain, or one for all, which the kernel's `init` gets.
 # * `finish` is NULL or the name of a function(fit, reports) in this package that adds to the
 #   result. It also runs after an interrupt, perhaps with no draws, and after mc_continue().
-# * `watch` names the variables whose mixing is checked, and `advice` says what to try if it is poor.
+# * `watch` names the variables whose mixing is checked, and `advice` says what to try if it is
+#   poor.
 run_chains <- function(job, kernel, run, labels, method, starts = list(numeric()), finish = NULL,
                        watch = labels, advice = NULL) {
   force(kernel)
@@ -67,10 +69,10 @@ collect_chains <- function(sampler, value, seeds) {
   if (sampler$done == 0) return(fit)
   reports <- lapply(sampler$chains, `[[`, "report")
   for (name in names(reports[[1]])) {
-    values <- lapply(reports, `[[`, name)
-    if (!startsWith(name, ".")) fit[[name]] <- unlist(values)
+    if (!startsWith(name, ".")) fit[[name]] <- unlist(lapply(reports, `[[`, name))
   }
-  if (is.null(sampler$finish)) fit else get(sampler$finish, topenv(), mode = "function")(fit, reports)
+  if (is.null(sampler$finish)) return(fit)
+  get(sampler$finish, topenv(), mode = "function")(fit, reports)
 }
 
 # A function on the R fallback draws from R's generator. Each chain gets a state of that generator

@@ -31,7 +31,8 @@ snapshot_callbacks <- function(x) {
   snapshot(x)
 }
 
-# The names that the closure `f` may look up outside itself; with `calls = FALSE`, only as variables.
+# The names that the closure `f` may look up outside itself; with `calls = FALSE`, only as
+# variables.
 free_names <- function(f, calls = TRUE) {
   found <- character()
   # Returns the names that are certainly local once `expr` has run.
@@ -45,10 +46,10 @@ free_names <- function(f, calls = TRUE) {
       return(c(visit(parts[[2]], local), as.character(parts[[1]])))
     }
     if (head == "{") return(Reduce(function(known, line) visit(line, known), parts, local))
-    inner <- c(local, switch(head, `function` = names(parts[[1]]), `for` = as.character(parts[[1]])))
+    bound <- switch(head, `function` = names(parts[[1]]), `for` = as.character(parts[[1]]))
     parts <- switch(head, `function` = c(as.list(parts[[1]]), parts[2]), `$` = , `@` = parts[1],
                     `::` = , `:::` = list(), parts)
-    lapply(parts, visit, inner)
+    lapply(parts, visit, c(local, bound))
     local
   }
   visit(call("function", formals(f), body(f)), character())

@@ -1,9 +1,9 @@
 # Argument checks of the Markov chain samplers.
 
-# Where the chains start. `init` is one start, an unnamed list with one for each chain, or a function
-# that returns one; a start is a numeric vector or a named list. `chains` is NULL if the user left it
-# out. Returns the flat `starts`, one for each chain, their `layout`, `labels` for the draws, and the
-# `first` start as it was given.
+# Where the chains start. `init` is one start, an unnamed list with one for each chain, or a
+# function that returns one; a start is a numeric vector or a named list. `chains` is NULL if the
+# user left it out. Returns the flat `starts`, one for each chain, their `layout`, `labels` for the
+# draws, and the `first` start as it was given.
 check_init <- function(init, chains) {
   check_given(init)
   if (!is.null(chains)) chains <- check_chains(chains)
@@ -12,9 +12,9 @@ check_init <- function(init, chains) {
     given <- lapply(seq_len(chains %||% 4), function(chain) if (numbered) init(chain) else init())
   } else if (is_start_list(init)) {
     if (!is.null(chains) && chains != length(init)) {
-      abort("argument", "`init` is an unnamed list, which gives a start for each chain, but it has ",
-            length(init), " and `chains` is ", chains, ". If it is one start, name its entries.",
-            fields = list(argument = "init"))
+      abort("argument", "`init` is an unnamed list, which gives a start for each chain, but it ",
+            "has ", length(init), " and `chains` is ", chains, ". If it is one start, name its ",
+            "entries.", fields = list(argument = "init"))
     }
     given <- init
   } else {
@@ -46,16 +46,19 @@ check_start <- function(start) {
                    "For a start for each chain, give an unnamed list of vectors.")
   }
   if (!is.list(start)) start <- check_numbers(drop(start), "init")
-  labels <- names(start)
-  unnamed <- is.null(labels) && is.list(start)
-  if (unnamed || length(start) == 0 || anyNA(labels) || !all(nzchar(labels)) || anyDuplicated(labels)) {
-    abort("argument", "A start in `init` must give each variable a name of its own, or be a vector ",
-          "with no names.", fields = list(argument = "init"))
+  if (!has_distinct_names(start) && (is.list(start) || !is.null(names(start)))) {
+    abort("argument", "A start in `init` must give each variable a name of its own, or be a ",
+          "vector with no names.", fields = list(argument = "init"))
   }
   if (!is.list(start)) return(start)
   Map(function(value, name) {
-    `attributes<-`(check_numbers(value, paste0("init$", name)), if (is.atomic(value)) value_shape(value))
-  }, start, labels)
+    shape <- if (is.atomic(value)) value_shape(value)
+    `attributes<-`(check_numbers(value, paste0("init$", name)), shape)
+  }, start, names(start))
+}
+
+has_distinct_names <- function(x) {
+  length(names(x)) > 0 && !any(names(x) %in% c("", NA)) && !anyDuplicated(names(x))
 }
 
 start_layout <- function(start) {
@@ -75,9 +78,10 @@ by_variable <- function(x, labels, default, arg = deparse(substitute(x))) {
   unknown <- setdiff(names(x), c(labels, stems))
   values <- unname(ifelse(labels %in% names(x), x[labels], x[stems]))
   if (length(unknown) > 0 || anyDuplicated(names(x)) || is.na(default) && anyNA(values)) {
-    abort("argument", "The names of `", arg, "` must be ", if (is.na(default)) "those of" else "among",
-          " the variables (", enumerate(backtick(unique(stems))), "), not ",
-          enumerate(backtick(names(x))), ".", fields = list(argument = arg))
+    abort("argument", "The names of `", arg, "` must be ",
+          if (is.na(default)) "those of" else "among", " the variables (",
+          enumerate(backtick(unique(stems))), "), not ", enumerate(backtick(names(x))), ".",
+          fields = list(argument = arg))
   }
   replace(values, is.na(values), default)
 }
@@ -85,8 +89,8 @@ by_variable <- function(x, labels, default, arg = deparse(substitute(x))) {
 # What the samplers of a general density share: the `target`, `lower` and `upper` of a kernel, given
 # `start` from check_init() and checked `data`.
 prepare_bounded_target <- function(target, log_target, start, lower, upper, data) {
-  bounds <- check_bounds(by_variable(lower, start$labels, -Inf), by_variable(upper, start$labels, Inf),
-                         start$layout$size)
+  bounds <- check_bounds(by_variable(lower, start$labels, -Inf),
+                         by_variable(upper, start$labels, Inf), start$layout$size)
   check_inside(start, bounds)
   c(list(target = prepare_target(target, log_target, start$layout, data)), bounds)
 }
@@ -95,8 +99,9 @@ check_inside <- function(start, bounds) {
   for (point in unique(start$starts)) {
     j <- which(point < bounds$lower | point > bounds$upper)[1]
     if (!is.na(j)) {
-      abort("init", "`init` has ", format_point(point[j], start$labels[j]), ", which is outside its ",
-            "bounds, ", bounds$lower[j], " and ", bounds$upper[j], ".", fields = list(point = point))
+      abort("init", "`init` has ", format_point(point[j], start$labels[j]), ", which is outside ",
+            "its bounds, ", bounds$lower[j], " and ", bounds$upper[j], ".",
+            fields = list(point = point))
     }
   }
 }

@@ -8,16 +8,16 @@
 #'
 #' @inheritParams shared_arguments
 #' @inheritParams chain_arguments
-#' @param updates A named list with an entry for each block, in the order of updating. An entry is an
-#'   [mh_step()], a [slice_step()], or a function that returns a draw of the block. Its arguments
+#' @param updates A named list with an entry for each block, in the order of updating. An entry is
+#'   an [mh_step()], a [slice_step()], or a function that returns a draw of the block. Its arguments
 #'   bind by name to the current values of the blocks, and to `data`.
 #' @param init A named list with the first value of each block: a number, vector or matrix. For a
 #'   different start in each chain, give an unnamed list of such lists, or a function that returns
 #'   one. The function may take the chain's number.
 #' @param scan `"systematic"` updates every block once in an iteration. `"random"` makes as many
 #'   updates, each of a block picked at random.
-#' @return An [mc_chain]. If there are Metropolis steps, `block_accept_rate` has a row for each chain
-#'   and a column for each such block, and `accept_rate` is their mean. Otherwise that is 1.
+#' @return An [mc_chain]. If there are Metropolis steps, `block_accept_rate` has a row for each
+#'   chain and a column for each such block, and `accept_rate` is their mean. Otherwise that is 1.
 #' @seealso [gibbs_pumps()] for the model of the example.
 #' @examples
 #' fit <- gibbs_sample(
@@ -42,7 +42,7 @@ gibbs_sample <- function(n, updates, init, data = list(), burnin = 1000, thin = 
   # An argument that names no block is a slip, and must not be handed the whole point.
   layout$whole <- NULL
   data <- check_data(data, updates)
-  blocks <- Map(prepare_block, updates, names(updates), MoreArgs = list(layout = layout, data = data))
+  blocks <- Map(prepare_block, updates, names(updates), list(layout), list(data))
   ordered <- blocks[order(vapply(blocks, `[[`, 0, "offset"))]
   each <- function(field) unlist(lapply(ordered, `[[`, field), use.names = FALSE)
   kernel <- list(blocks = lapply(unname(blocks), `[`, c("name", "update", "f", "offset", "size")),
@@ -51,13 +51,12 @@ gibbs_sample <- function(n, updates, init, data = list(), burnin = 1000, thin = 
   check_inside(start, kernel)
   run_chains("chain.gibbs", kernel, run, start$labels, "Gibbs sampling", start$starts,
              "add_block_rates",
-             advice = "Strongly correlated blocks mix slowly: draw them together, or centre the data.")
+             advice = "Strongly correlated blocks mix slowly: try drawing them together.")
 }
 
 check_updates <- function(updates) {
   check_given(updates)
-  named <- !is.null(names(updates)) && all(nzchar(names(updates))) && !anyDuplicated(names(updates))
-  if (!is.list(updates) || is.object(updates) || length(updates) == 0 || !named) {
+  if (!is.list(updates) || is.object(updates) || !has_distinct_names(updates)) {
     abort_argument("updates", "a list with a distinctly named entry for each block", updates)
   }
   for (name in names(updates)) {
@@ -81,7 +80,7 @@ check_blocks <- function(blocks, layout) {
   }
   scattered <- vapply(layout$variables, function(slot) any(diff(slot$index) != 1), NA)
   if (any(scattered)) {
-    abort("argument", "The elements of `", names(which(scattered))[1], "` are out of order in `init`. ",
+    abort("argument", "The elements of `", names(which(scattered))[1], "` are out of order. ",
           "Give `init` as a named list.", fields = list(argument = "init"))
   }
 }
@@ -115,8 +114,8 @@ prepare_block <- function(update, name, layout, data) {
 check_block_arguments <- function(f, arg, blocks) {
   unlisted <- if (!is.primitive(f)) intersect(free_names(f, calls = FALSE), blocks)
   if (length(unlisted) > 0) {
-    abort("binding", "`", arg, "` uses ", enumerate(backtick(unlisted)), " without taking it as an ",
-          "argument, so it would not see the current value. Write function(",
+    abort("binding", "`", arg, "` uses ", enumerate(backtick(unlisted)), " without taking it as ",
+          "an argument, so it would not see the current value. Write function(",
           toString(c(names(formals(f)), unlisted)), ").", fields = list(argument = arg))
   }
 }

@@ -4,9 +4,9 @@
 #' would have given. There is no new burn-in, and R's random seed is neither used nor changed.
 #'
 #' A result holds its own copy of the model and the data, so it can be saved with [saveRDS()] and
-#' continued in another session, and later changes to your variables do not reach it. A function that
-#' runs in R is saved with the variables and helper functions that it names. What it finds by other
-#' routes, such as `get()` or S3 dispatch, must be defined again.
+#' continued in another session, and later changes to your variables do not reach it. A function
+#' that runs in R is saved with the variables and helper functions that it names. What it finds by
+#' other routes, such as `get()` or S3 dispatch, must be defined again.
 #'
 #' @param fit An [mc_chain] from a sampler or from [mc_last()].
 #' @param n The number of draws to add to each chain.

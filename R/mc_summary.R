@@ -11,8 +11,8 @@
 #' \describe{
 #'   \item{`mean`, `median`, `sd`, `q2.5`, `q97.5`}{Of the draws of all chains together.}
 #'   \item{`mcse`}{The Monte Carlo standard error of `mean`, allowing for autocorrelation.}
-#'   \item{`ess_bulk`, `ess_tail`}{How many independent draws would locate the centre, and the 5% and
-#'     95% points, as well. Aim for 400 or more.}
+#'   \item{`ess_bulk`, `ess_tail`}{How many independent draws would locate the centre, and the 5%
+#'     and 95% points, as well. Aim for 400 or more.}
 #'   \item{`rhat`}{How much the chains, and the halves of each, differ in location or in spread. It
 #'     should be below 1.01.}
 #' }

@@ -39,8 +39,8 @@ ed50_log_posterior <- function(alpha, beta, dose, survived, mice) {
 }
 
 add_ed50 <- function(fit, reports) {
-  draws <- fit$draws
-  fit$draws <- array(c(draws, exp(-draws[, , "alpha"] / draws[, , "beta"])), dim(draws) + c(0, 0, 1),
+  ed50 <- exp(-fit$draws[, , "alpha"] / fit$draws[, , "beta"])
+  fit$draws <- array(c(fit$draws, ed50), dim(fit$draws) + c(0, 0, 1),
                      chain_dimnames(c("alpha", "beta", "ed50")))
   add_step_cov(fit, reports)
 }

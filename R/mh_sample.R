@@ -20,8 +20,8 @@
 #' @param proposal A distribution from [mc_dist()], or an [mh_proposal()].
 #' @param step_sd The standard deviation of a step: one number, or one for each variable.
 #' @param step_cov The covariance matrix of a step.
-#' @param burnin The number of iterations to discard first. The default is 1,000, or for the adaptive
-#'   walk in `d` variables `1000 + 500 * d + 50 * d^2`, up to 500,000.
+#' @param burnin The number of iterations to discard first. The default is 1,000, or for the
+#'   adaptive walk in `d` variables `1000 + 500 * d + 50 * d^2`, up to 500,000.
 #' @return An [mc_chain]. An adaptive walk without bounds also gives `step_cov`, the covariance of
 #'   the steps that it settled on, averaged over the chains.
 #' @seealso [mh_gamma()] and [mh_ed50()] for worked examples.

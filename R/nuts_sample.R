@@ -21,16 +21,17 @@
 #'
 #' @inheritParams shared_arguments
 #' @inheritParams chain_arguments
-#' @param metric `"diagonal"`, `"dense"`, or `"auto"`, which is dense if there are at most 50 variables
-#'   and burn-in finds them strongly correlated. A dense metric in `d` variables needs a `burnin` of
-#'   about `5 * d + 50` or more, and stays diagonal otherwise.
+#' @param metric `"diagonal"`, `"dense"`, or `"auto"`, which is dense if there are at most 50
+#'   variables and burn-in finds them strongly correlated. A dense metric in `d` variables needs a
+#'   `burnin` of about `5 * d + 50` or more, and stays diagonal otherwise.
 #' @param target_accept The mean acceptance that the step size is tuned to, between 0 and 1. Higher
 #'   values give shorter, safer steps.
 #' @param max_depth A path has at most `2^max_depth` points.
 #' @return An [mc_chain]. These further fields have a value for each chain, and leave out burn-in:
 #' \describe{
 #'   \item{`divergences`}{How many paths diverged.}
-#'   \item{`max_depth_hits`, `edge_hits`}{How many were cut short by `max_depth`, or by zero density.}
+#'   \item{`max_depth_hits`, `edge_hits`}{How many were cut short by `max_depth`, or by zero
+#'     density.}
 #'   \item{`tree_depth`, `leapfrogs`}{The mean number of doublings, and of gradients, in a path.}
 #'   \item{`step_size`, `metric`}{What burn-in settled on.}
 #' }
@@ -38,8 +39,8 @@
 #' log_post <- function(mu, sigma) {
 #'   sum(dnorm(log(aircon$hours), mu, sigma, log = TRUE)) + dexp(sigma, log = TRUE)
 #' }
-#' fit <- nuts_sample(1000, log_target = log_post, init = c(mu = 0, sigma = 1), lower = c(sigma = 0))
-#' fit
+#' fit <- nuts_sample(1000, log_target = log_post, init = c(mu = 0, sigma = 1), lower = c(sigma =
+#' 0)) fit
 #' @export
 nuts_sample <- function(n, target = NULL, init, log_target = NULL, lower = -Inf, upper = Inf,
                         data = list(), burnin = 1000, thin = 1, chains = 4, metric = "auto",

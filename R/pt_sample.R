@@ -20,8 +20,8 @@
 #' @param burnin The number of iterations to discard first, during which each walk tunes its steps.
 #'   The default in `d` variables is `1000 + 500 * d + 50 * d^2`, up to 500,000.
 #' @return An [mc_chain], whose `accept_rate` is that of the cold walk. It also has `temperatures`,
-#'   and `swap_rate`, with a row for each chain and a column for each pair of neighbours. Rates above
-#'   0.2 are good.
+#'   and `swap_rate`, with a row for each chain and a column for each pair of neighbours. Rates
+#'   above 0.2 are good.
 #' @examples
 #' two_modes <- function(x) 0.3 * dnorm(x, -10) + 0.7 * dnorm(x, 10)
 #' fit <- pt_sample(5000, two_modes, init = -10)

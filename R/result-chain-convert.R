@@ -72,7 +72,9 @@ posterior_array <- function(x, arg) {
 
 # From a list with a vector, or a table with a column for each variable, for each chain.
 stack_chains <- function(chains, arg) {
-  tables <- lapply(chains, function(chain) as.matrix(if (is.data.frame(chain)) chain else unclass(chain)))
+  tables <- lapply(chains, function(chain) {
+    as.matrix(if (is.data.frame(chain)) chain else unclass(chain))
+  })
   if (length(tables) == 0 || !all(vapply(tables, is_numbers, NA))) return(NULL)
   if (length(unique(lapply(tables, function(table) list(dim(table), colnames(table))))) > 1) {
     abort("argument", "The chains in `", arg, "` must all have the same length and variables.",

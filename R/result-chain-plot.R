@@ -39,7 +39,7 @@ plot.mc_chain <- function(x, variable = NULL, ...) {
   for (i in seq_along(chosen)) {
     draws <- matrix(x$draws[, chains, chosen[i]], ncol = length(chains))
     if (!all(is.finite(range(draws)))) {
-      abort("not_finite", "Some draws of `", labels[chosen[i]], "` are not finite, so it has no plot.")
+      abort("not_finite", "Some draws of `", labels[chosen[i]], "` are not finite.")
     }
     plot_trace(draws, labels[chosen[i]], ...)
     if (length(chains) > 1 && (i - 1) %% rows == 0) chain_legend(length(chains))
@@ -49,7 +49,8 @@ plot.mc_chain <- function(x, variable = NULL, ...) {
   invisible(x)
 }
 
-# A long trace is drawn through the least and greatest draw of each stretch, so no excursion is lost.
+# A long trace is drawn through the least and greatest draw of each stretch, so no excursion is
+# lost.
 plot_trace <- function(draws, label, ...) {
   at <- seq_len(nrow(draws))
   if (nrow(draws) > 2000) {

@@ -1,7 +1,7 @@
 #' Markov chains
 #'
-#' The result of [mh_sample()], [gibbs_sample()], [nuts_sample()] and the other Markov chain samplers:
-#' a plain list that can be saved with [saveRDS()] and lengthened with [mc_continue()].
+#' The result of [mh_sample()], [gibbs_sample()], [nuts_sample()] and the other Markov chain
+#' samplers: a plain list that can be saved with [saveRDS()] and lengthened with [mc_continue()].
 #'
 #' @section Fields:
 #' \describe{
@@ -17,13 +17,13 @@
 #'
 #' @section The mixing check:
 #' A run warns if its chains disagree (split R-hat above 1.05), or if a variable's draws are worth
-#' fewer than 100 independent ones, unless the run is so short that this is to be expected. The check
-#' is quick and lenient, and cannot see a mode that no chain found. Before you report a result, look
-#' at `plot()` and at the stricter figures of `summary()`.
+#' fewer than 100 independent ones, unless the run is so short that this is to be expected. The
+#' check is quick and lenient, and cannot see a mode that no chain found. Before you report a
+#' result, look at `plot()` and at the stricter figures of `summary()`.
 #'
 #' @section Other packages:
-#' `posterior::as_draws()` and `coda::as.mcmc.list()` convert a chain. The summaries of posterior and
-#' the `mcmc_*()` plots of bayesplot take it as it is.
+#' `posterior::as_draws()` and `coda::as.mcmc.list()` convert a chain. The summaries of posterior
+#' and the `mcmc_*()` plots of bayesplot take it as it is.
 #'
 #' @param x,object An `mc_chain`.
 #' @param probs A numeric vector of probabilities.
@@ -32,10 +32,11 @@
 #' @param na.rm,row.names,optional Ignored.
 #' @param ... For `plot()`, graphical parameters of the traces. For `hist()`, as for an [mc_sample].
 #' @return `summary()` gives the data frame of [mc_summary()]. `mean()` and `median()` give a number
-#'   for each variable, and `quantile()` a vector, or a matrix with a row for each. `as.matrix()` and
-#'   `as.data.frame()` have a column for each variable and the chains one below another; the data
-#'   frame adds `.chain` and `.iteration`. `hist()` returns a `histogram`, and `print()` and `plot()`
-#'   return `x`, all invisibly. `plot()` draws each variable's trace, density and autocorrelation.
+#'   for each variable, and `quantile()` a vector, or a matrix with a row for each. `as.matrix()`
+#'   and `as.data.frame()` have a column for each variable and the chains one below another; the
+#'   data frame adds `.chain` and `.iteration`. `hist()` returns a `histogram`, and `print()` and
+#'   `plot()` return `x`, all invisibly. `plot()` draws each variable's trace, density and
+#'   autocorrelation.
 #' @name mc_chain
 #' @examples
 #' fit <- gibbs_pumps(2000, chains = 2)
@@ -95,7 +96,8 @@ print.mc_chain <- function(x, ...) {
     return(invisible(x))
   }
   shown <- seq_len(min(extent[3], PRINTED_VARIABLES))
-  print(format_summary(summarise_chains(x$draws[, , shown, drop = FALSE])), quote = FALSE, right = TRUE)
+  table <- summarise_chains(x$draws[, , shown, drop = FALSE])
+  print(format_summary(table), quote = FALSE, right = TRUE)
   if (extent[3] > length(shown)) {
     cat("... and", format_count(extent[3] - length(shown)), "more: see summary().\n")
   }
@@ -118,7 +120,8 @@ chain_facts <- function(x) {
   rate <- mean(x[["accept_rate"]] %||% 1)
   watch <- if (is.null(x[["sampler"]])) dimnames(x$draws)[[3]] else x$sampler$watch
   paths <- if (!is.null(x[["divergences"]])) {
-    sprintf(" Mean tree depth %.1f. Divergences: %s.", mean(x$tree_depth), format_count(sum(x$divergences)))
+    sprintf(" Mean tree depth %.1f. Divergences: %s.", mean(x$tree_depth),
+            format_count(sum(x$divergences)))
   }
   c(if (isTRUE(rate < 1)) paste0("Acceptance rate ", format_number(100 * rate, 3), "%.", paths),
     sprintf("Caution: %s", c(mixing_problem(x$draws, watch), x[["cautions"]])))
@@ -143,7 +146,9 @@ mean.mc_chain <- function(x, ...) {
 #' @rdname mc_chain
 #' @importFrom stats quantile
 #' @export
-quantile.mc_chain <- function(x, probs = seq(0, 1, 0.25), ...) quantile(pooled_sample(x), probs, ...)
+quantile.mc_chain <- function(x, probs = seq(0, 1, 0.25), ...) {
+  quantile(pooled_sample(x), probs, ...)
+}
 
 #' @rdname mc_chain
 #' @importFrom stats median

@@ -11,7 +11,7 @@ log_post <- function(theta) {
 step_cov <- 2.38^2 / 2 * matrix(c(1.606, 0.3225, 0.3225, 0.06603), 2)
 iterations <- 1e5
 near_ed50 <- function(value) {
-  alpha <- if (inherits(value, "mc_chain")) value$draws[, , 1] else sapply(value, function(x) x[, 1])
+  alpha <- if (inherits(value, "mc_chain")) value$draws[, , 1] else do.call(rbind, value)[, 1]
   abs(mean(alpha) - 9.39691) < 0.06
 }
 for (chains in c(1, 4)) {
@@ -54,7 +54,8 @@ race("gibbs_pumps", "JAGS", 8, function() gibbs_pumps(sweeps), jags_pumps, near_
 typed_pumps <- function() {
   updates <- list(lambda = function(beta, failures, time) rgamma(10, 1.8 + failures, beta + time),
                   beta = function(lambda) rgamma(1, 18.1, 1 + sum(lambda)))
-  gibbs_sample(sweeps, updates, list(lambda = pumps$failures / pumps$time, beta = 1), pumps, chains = 1)
+  gibbs_sample(sweeps, updates, list(lambda = pumps$failures / pumps$time, beta = 1), pumps,
+               chains = 1)
 }
 race("pumps typed into gibbs_sample", "JAGS", 5, typed_pumps, jags_pumps, near_pumps)
 

@@ -5,7 +5,8 @@ log_lambda <- function(rates, beta, failures, time) {
   sum((0.8 + failures) * log(rates) - (beta + time) * rates)
 }
 typed_pumps <- function(n, lambda = draw_lambda, beta = draw_beta, ...) {
-  gibbs_sample(n, list(lambda = lambda, beta = beta), list(lambda = rep(1, 10), beta = 1), pumps, ...)
+  gibbs_sample(n, list(lambda = lambda, beta = beta), list(lambda = rep(1, 10), beta = 1), pumps,
+               ...)
 }
 
 test_that("typed conditionals give the exact posterior, in either scan", {
@@ -22,7 +23,8 @@ test_that("typed conditionals give the exact posterior, in either scan", {
 
 test_that("Metropolis and slice steps stand in for draws", {
   set.seed(1)
-  fit <- typed_pumps(5000, mh_step(log_lambda, lower = 0), slice_step(log_beta, lower = 0), chains = 2)
+  fit <- typed_pumps(5000, mh_step(log_lambda, lower = 0), slice_step(log_beta, lower = 0),
+                     chains = 2)
   expect_chain_moments(fit, PUMPS_MEANS, PUMPS_SDS)
   expect_identical(colnames(fit$block_accept_rate), "lambda")
   expect_true(all(abs(fit$accept_rate - 0.44) < 0.05))

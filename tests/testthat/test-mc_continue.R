@@ -1,14 +1,15 @@
 test_that("every kernel goes on bit for bit", {
   normal <- function(sampler, ...) {
-    function(n) sampler(n, log_target = standard_normal, init = c(1, 2), burnin = 150, thin = 2, chains = 2, ...)
+    function(n) sampler(n, log_target = standard_normal, init = 1:2, burnin = 150, thin = 2, ...)
   }
-  drift <- mh_proposal(function(from) from + rnorm(2, 0.1), function(to, from) -sum((to - from - 0.1)^2) / 2)
+  drift <- mh_proposal(function(from) from + rnorm(2, 0.1),
+                       function(to, from) -sum((to - from - 0.1)^2) / 2)
   updates <- list(a = function(b) rnorm(1, b / 2), b = mh_step(function(a, b) -(b - a / 2)^2),
                   c = slice_step(function(c) -c^2))
+  scanned <- function(n) gibbs_sample(n, updates, c(a = 0, b = 0, c = 0), scan = "random")
   runs <- list(normal(mh_sample, lower = 0), normal(mh_sample, step_sd = 1),
                normal(mh_sample, proposal = drift), normal(nuts_sample, metric = "dense"),
-               normal(pt_sample), mh_gamma, mh_ed50, gibbs_pumps,
-               function(n) gibbs_sample(n, updates, c(a = 0, b = 0, c = 0), burnin = 50, scan = "random"))
+               normal(pt_sample), mh_gamma, mh_ed50, gibbs_pumps, scanned)
   for (run in runs) {
     expect_resumable(run)
     with_r_engine(expect_resumable(run))
@@ -19,7 +20,8 @@ test_that("continuing neither uses nor changes R's seed, and ignores later chang
   centre <- 0
   helper <- function() rnorm(1, centre)
   run <- function(n) {
-    withr::with_seed(1, with_r_engine(gibbs_sample(n, list(x = function() helper()), c(x = 0), burnin = 0)))
+    set.seed(1)
+    with_r_engine(gibbs_sample(n, list(x = function() helper()), c(x = 0), burnin = 0))
   }
   long <- run(20)
   short <- run(10)
@@ -58,7 +60,9 @@ test_that("a saved chain goes on in a process that lacks the user's globals", {
   })
   same <- in_new_process({
     runs <- readRDS(commandArgs(TRUE))
-    for (i in c(1:3, 7:9)) writeLines(format(identical(mc_continue(runs[[i]], 30)$draws, runs[[i + 3]]$draws)))
+    for (i in c(1:3, 7:9)) {
+      writeLines(format(identical(mc_continue(runs[[i]], 30)$draws, runs[[i + 3]]$draws)))
+    }
   })
   expect_identical(same, rep("TRUE", 6))
 })
@@ -78,7 +82,8 @@ test_that("what cannot be continued says why", {
   fit <- gibbs_pumps(10)
   expect_buffon_error(mc_continue(1, 10), "argument", "Markov chain")
   expect_buffon_error(mc_continue(fit, 0), "argument", "`n`")
-  expect_buffon_error(mc_continue(mc_transform(function(beta) beta, fit), 10), "argument", "original")
+  expect_buffon_error(mc_continue(mc_transform(function(beta) beta, fit), 10), "argument",
+                      "original")
   expect_buffon_error(mc_continue(replace(fit, "draws", list(fit$draws[-1, , , drop = FALSE])), 1),
                       "malformed", "altered")
   expect_buffon_error(mc_continue(replace(fit, "format", 2L), 1), "malformed", "version")

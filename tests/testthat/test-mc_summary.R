@@ -8,14 +8,16 @@ test_that("every figure agrees with posterior", {
   for (shape in list(c(2000, 4), c(1001, 3), c(301, 1), c(9, 2), c(14, 4))) {
     series <- function(phi) autoregression(shape[1], shape[2], phi)
     variables <- list(
-      independent = series(0), sticky = series(0.9), slow = series(0.999), alternating = series(-0.9),
+      independent = series(0), sticky = series(0.9), slow = series(0.999), jumpy = series(-0.9),
       tied = round(series(0.5)), binary = series(0.3) > 0.5, heavy = series(0) / series(0),
-      apart = series(0.2) + col(series(0)), offset = 1e6 + series(0.5), constant = series(0) * 0 + 0.1,
-      infinite = replace(series(0), 3, Inf)
+      apart = series(0.2) + col(series(0)), offset = 1e6 + series(0.5),
+      constant = series(0) * 0 + 0.1, infinite = replace(series(0), 3, Inf)
     )
-    draws <- array(unlist(variables), c(shape, length(variables)), list(NULL, NULL, names(variables)))
+    draws <- array(unlist(variables), c(shape, length(variables)),
+                   list(NULL, NULL, names(variables)))
     theirs <- suppressWarnings(posterior::summarise_draws(
-      posterior::as_draws_array(draws), "mean", "median", "sd", ~ posterior::quantile2(.x, c(0.025, 0.975)),
+      posterior::as_draws_array(draws), "mean", "median", "sd",
+      ~ posterior::quantile2(.x, c(0.025, 0.975)),
       mcse = posterior::mcse_mean, "ess_bulk", "ess_tail", "rhat"
     ))
     ours <- mc_summary(draws)
@@ -24,7 +26,8 @@ test_that("every figure agrees with posterior", {
       a <- ours[[column]]
       b <- as.double(theirs[[column]])
       agree <- (is.na(a) & is.na(b)) | a == b | abs(a - b) <= 1e-7 * abs(b)
-      expect_identical(ours$variable[!agree %in% TRUE], character(), label = paste(column, shape[1]))
+      expect_identical(ours$variable[!agree %in% TRUE], character(),
+                       label = paste(column, shape[1]))
     }
   }
 })
@@ -39,7 +42,8 @@ test_that("the effective size of an autoregression is the known one", {
 
 test_that("degenerate draws give NA, and never an error", {
   constant <- mc_summary(array(2L, c(100, 2, 1)))
-  expect_identical(unlist(constant[c("mean", "sd", "ess_bulk", "rhat")], use.names = FALSE), c(2, 0, NA, NA))
+  expect_identical(unlist(constant[c("mean", "sd", "ess_bulk", "rhat")], use.names = FALSE),
+                   c(2, 0, NA, NA))
   expect_true(all(is.na(mc_summary(c(1:9, NA))[-1])))
   for (n in 1:5) expect_identical(mc_summary(seq_len(n))[c("median", "mcse")],
                                   data.frame(median = (n + 1) / 2, mcse = NA_real_))
@@ -53,11 +57,13 @@ test_that("draws are taken in the forms of coda and posterior", {
   skip_if_not_installed("posterior")
   set.seed(1)
   fit <- gibbs_pumps(200, chains = 3)
-  forms <- list(fit, fit$draws, as.data.frame(fit), coda::as.mcmc.list(fit), posterior::as_draws_df(fit),
+  forms <- list(fit, fit$draws, as.data.frame(fit), coda::as.mcmc.list(fit),
+                posterior::as_draws_df(fit),
                 posterior::as_draws_matrix(fit), posterior::as_draws_list(fit))
   for (form in forms) expect_identical(mc_summary(form), summary(fit))
   one <- mh_gamma(100)
   expect_identical(mc_summary(coda::as.mcmc(one)), summary(one))
   expect_identical(mc_summary(c(one$draws)), summary(one))
-  expect_buffon_error(mc_summary(posterior::weight_draws(posterior::as_draws(one), 1:100)), "weighted")
+  expect_buffon_error(mc_summary(posterior::weight_draws(posterior::as_draws(one), 1:100)),
+                      "weighted")
 })

@@ -77,7 +77,8 @@ test_that("a custom proposal can sample a discrete target", {
 
 test_that("init may be a vector, a named list, a list of starts or a function", {
   starts <- function(init, ...) {
-    fit <- mh_sample(1, log_target = standard_normal, init = init, step_sd = 1e-300, burnin = 0, ...)
+    fit <- mh_sample(1, log_target = standard_normal, init = init, step_sd = 1e-300, burnin = 0,
+                     ...)
     round(as.matrix(fit))
   }
   expect_identical(starts(1:2, chains = 1), cbind(`x[1]` = 1, `x[2]` = 2))
@@ -94,7 +95,8 @@ test_that("init may be a vector, a named list, a list of starts or a function", 
 })
 
 test_that("a start with no density is an error that names init", {
-  expect_buffon_error(mh_sample(10, function(x) dexp(x), init = -1), "init", "`init`, which is x = -1")
+  expect_buffon_error(mh_sample(10, function(x) dexp(x), init = -1), "init",
+                      "`init`, which is x = -1")
   expect_buffon_error(mh_sample(10, dexp, init = -1, lower = 0), "init", "outside its bounds")
   expect_buffon_error(mh_sample(10, dnorm, -1, mc_dist("exp")), "init", "never leave")
 })
@@ -110,7 +112,8 @@ test_that("bad settings and bad proposals are refused", {
   }
   expect_buffon_error(mh_sample(2e9, dnorm, 0), "argument", "at most")
   expect_buffon_error(run(proposal = mh_proposal(function(from) from * NaN)), "proposal")
-  mismatched <- mh_proposal(function(from) from + 1, function(to, from) sum(dunif(to, -2, -1, TRUE)))
+  mismatched <- mh_proposal(function(from) from + 1,
+                            function(to, from) sum(dunif(to, -2, -1, TRUE)))
   expect_buffon_error(run(proposal = mismatched), "proposal", "own density is zero")
 })
 

@@ -14,7 +14,8 @@ test_that("the metric undoes wild scales and thin ridges", {
   expect_identical(ridge$metric, rep("dense", 4))
   expect_lt(max(ridge$leapfrogs), 10)
   for (metric in c("auto", "diagonal")) {
-    fit <- nuts_sample(2000, log_target = awkward_normal(scales, 0.2), init = numeric(6), metric = metric)
+    fit <- nuts_sample(2000, log_target = awkward_normal(scales, 0.2), init = numeric(6),
+                       metric = metric)
     expect_chain_moments(fit, 3 * scales, scales)
     expect_identical(fit$metric, rep("diagonal", 4))
     expect_lt(max(fit$leapfrogs), 10)
@@ -50,9 +51,11 @@ test_that("divergences and cut paths are reported", {
 
 test_that("a function that runs in R is differenced, with a message", {
   set.seed(1)
-  expect_message(fit <- with_r_engine(nuts_sample(1500, function(x) dgamma(x, 3, 1e8), 1e-8, lower = 0,
-                                                  chains = 1, burnin = 300, target_accept = 0.9)),
-                 class = "buffon_message_finite_differences")
+  withr::local_options(buffon.engine = "r")
+  expect_message(
+    fit <- nuts_sample(3000, function(x) dgamma(x, 3, 1e8), 1e-8, lower = 0, chains = 1),
+    class = "buffon_message_finite_differences"
+  )
   expect_chain_moments(fit, 3e-8, sqrt(3) * 1e-8)
 })
 
@@ -63,5 +66,6 @@ test_that("threads change nothing, and bad input is refused", {
     expect_buffon_error(do.call(run, bad), "argument", names(bad))
   }
   expect_buffon_error(nuts_sample(10, function(x) dexp(x), -1), "init", "zero density")
-  expect_buffon_error(nuts_sample(10, log_target = function(x) -sqrt(x), init = 0), "init", "gradient")
+  expect_buffon_error(nuts_sample(10, log_target = function(x) -sqrt(x), init = 0), "init",
+                      "gradient")
 })

@@ -23,7 +23,9 @@ test_that("bounds hold at every temperature", {
 
 test_that("a ladder that does not swap warns, and a bad one is refused", {
   set.seed(1)
-  run <- function(ladder) pt_sample(500, log_target = standard_normal, init = c(0, 0), temperatures = ladder)
+  run <- function(ladder) {
+    pt_sample(500, log_target = standard_normal, init = c(0, 0), temperatures = ladder)
+  }
   expect_warning(run(c(1, 1e6)), class = "buffon_warning_swaps")
   expect_buffon_error(run(c(1, 0.5)), "argument", "1 / temperature")
   for (bad in list(1, c(2, 3), c(1, 3, 3), c(1, Inf), "hot")) {
