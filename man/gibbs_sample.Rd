@@ -19,8 +19,8 @@ gibbs_sample(
 \arguments{
 \item{n}{The number of draws to return from each chain.}
 
-\item{updates}{A named list with an entry for each block, in the order of updating. An entry is an
-\code{\link[=mh_step]{mh_step()}}, a \code{\link[=slice_step]{slice_step()}}, or a function that returns a draw of the block. Its arguments
+\item{updates}{A named list with an entry for each block, in the order of updating. An entry is
+an \code{\link[=mh_step]{mh_step()}}, a \code{\link[=slice_step]{slice_step()}}, or a function that returns a draw of the block. Its arguments
 bind by name to the current values of the blocks, and to \code{data}.}
 
 \item{init}{A named list with the first value of each block: a number, vector or matrix. For a
@@ -43,8 +43,8 @@ updates, each of a block picked at random.}
 \item{...}{Not used: a misspelt argument is an error.}
 }
 \value{
-An \link{mc_chain}. If there are Metropolis steps, \code{block_accept_rate} has a row for each chain
-and a column for each such block, and \code{accept_rate} is their mean. Otherwise that is 1.
+An \link{mc_chain}. If there are Metropolis steps, \code{block_accept_rate} has a row for each
+chain and a column for each such block, and \code{accept_rate} is their mean. Otherwise that is 1.
 }
 \description{
 Updates each block of variables in turn by a draw from its distribution given all the others.

@@ -49,14 +49,15 @@ elements. The default is the first for \code{hist()}, and the first four for \co
 }
 \value{
 \code{summary()} gives the data frame of \code{\link[=mc_summary]{mc_summary()}}. \code{mean()} and \code{median()} give a number
-for each variable, and \code{quantile()} a vector, or a matrix with a row for each. \code{as.matrix()} and
-\code{as.data.frame()} have a column for each variable and the chains one below another; the data
-frame adds \code{.chain} and \code{.iteration}. \code{hist()} returns a \code{histogram}, and \code{print()} and \code{plot()}
-return \code{x}, all invisibly. \code{plot()} draws each variable's trace, density and autocorrelation.
+for each variable, and \code{quantile()} a vector, or a matrix with a row for each. \code{as.matrix()}
+and \code{as.data.frame()} have a column for each variable and the chains one below another; the
+data frame adds \code{.chain} and \code{.iteration}. \code{hist()} returns a \code{histogram}, and \code{print()} and
+\code{plot()} return \code{x}, all invisibly. \code{plot()} draws each variable's trace, density and
+autocorrelation.
 }
 \description{
-The result of \code{\link[=mh_sample]{mh_sample()}}, \code{\link[=gibbs_sample]{gibbs_sample()}}, \code{\link[=nuts_sample]{nuts_sample()}} and the other Markov chain samplers:
-a plain list that can be saved with \code{\link[=saveRDS]{saveRDS()}} and lengthened with \code{\link[=mc_continue]{mc_continue()}}.
+The result of \code{\link[=mh_sample]{mh_sample()}}, \code{\link[=gibbs_sample]{gibbs_sample()}}, \code{\link[=nuts_sample]{nuts_sample()}} and the other Markov chain
+samplers: a plain list that can be saved with \code{\link[=saveRDS]{saveRDS()}} and lengthened with \code{\link[=mc_continue]{mc_continue()}}.
 }
 \section{Fields}{
 
@@ -75,15 +76,15 @@ Some samplers add fields, which their help pages describe.
 \section{The mixing check}{
 
 A run warns if its chains disagree (split R-hat above 1.05), or if a variable's draws are worth
-fewer than 100 independent ones, unless the run is so short that this is to be expected. The check
-is quick and lenient, and cannot see a mode that no chain found. Before you report a result, look
-at \code{plot()} and at the stricter figures of \code{summary()}.
+fewer than 100 independent ones, unless the run is so short that this is to be expected. The
+check is quick and lenient, and cannot see a mode that no chain found. Before you report a
+result, look at \code{plot()} and at the stricter figures of \code{summary()}.
 }
 
 \section{Other packages}{
 
-\code{posterior::as_draws()} and \code{coda::as.mcmc.list()} convert a chain. The summaries of posterior and
-the \verb{mcmc_*()} plots of bayesplot take it as it is.
+\code{posterior::as_draws()} and \code{coda::as.mcmc.list()} convert a chain. The summaries of posterior
+and the \verb{mcmc_*()} plots of bayesplot take it as it is.
 }
 
 \examples{

@@ -22,9 +22,9 @@ would have given. There is no new burn-in, and R's random seed is neither used n
 }
 \details{
 A result holds its own copy of the model and the data, so it can be saved with \code{\link[=saveRDS]{saveRDS()}} and
-continued in another session, and later changes to your variables do not reach it. A function that
-runs in R is saved with the variables and helper functions that it names. What it finds by other
-routes, such as \code{get()} or S3 dispatch, must be defined again.
+continued in another session, and later changes to your variables do not reach it. A function
+that runs in R is saved with the variables and helper functions that it names. What it finds by
+other routes, such as \code{get()} or S3 dispatch, must be defined again.
 }
 \examples{
 fit <- gibbs_pumps(1000)

@@ -18,8 +18,8 @@ A data frame with a row for each \code{variable}:
 \describe{
 \item{\code{mean}, \code{median}, \code{sd}, \code{q2.5}, \code{q97.5}}{Of the draws of all chains together.}
 \item{\code{mcse}}{The Monte Carlo standard error of \code{mean}, allowing for autocorrelation.}
-\item{\code{ess_bulk}, \code{ess_tail}}{How many independent draws would locate the centre, and the 5\% and
-95\% points, as well. Aim for 400 or more.}
+\item{\code{ess_bulk}, \code{ess_tail}}{How many independent draws would locate the centre, and the 5\%
+and 95\% points, as well. Aim for 400 or more.}
 \item{\code{rhat}}{How much the chains, and the halves of each, differ in location or in spread. It
 should be below 1.01.}
 }

@@ -46,8 +46,8 @@ such as \code{c(sigma = 0)} for some of them. The target is never evaluated outs
 \item{data}{A named list or a data frame. An entry fills the function's argument of that name, or
 else masks the variable of that name, as \code{\link[=with]{with()}} does.}
 
-\item{burnin}{The number of iterations to discard first. The default is 1,000, or for the adaptive
-walk in \code{d} variables \code{1000 + 500 * d + 50 * d^2}, up to 500,000.}
+\item{burnin}{The number of iterations to discard first. The default is 1,000, or for the
+adaptive walk in \code{d} variables \code{1000 + 500 * d + 50 * d^2}, up to 500,000.}
 
 \item{thin}{The number of iterations for each draw that is kept.}
 

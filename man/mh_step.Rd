@@ -14,8 +14,8 @@ slice_step(log_target, lower = -Inf, upper = Inf, width = NULL, ...)
 do not depend on the block. The joint log density will do. Its arguments bind by name to the
 blocks and to the data. If none has the block's own name, the first free one gets the block.}
 
-\item{lower, upper}{Bounds on the block: one number, or one for each element. \code{log_target} is never
-evaluated outside them.}
+\item{lower, upper}{Bounds on the block: one number, or one for each element. \code{log_target} is
+never evaluated outside them.}
 
 \item{step_sd, width}{The standard deviation of a step, or the first width of a slice's interval:
 one number, or one for each element. If given, it is not tuned.}
@@ -29,8 +29,8 @@ An entry for the \code{updates} of \code{\link[=gibbs_sample]{gibbs_sample()}}.
 These stand in for a draw in \code{\link[=gibbs_sample]{gibbs_sample()}} when a block's conditional density is known only up
 to a constant. Both move one element of the block at a time, and tune a step for each element
 during burn-in. \code{mh_step()} tries one normal step. \code{slice_step()} draws uniformly from under the
-density (Neal 2003): it evaluates the density about six times as often, but always moves. Both are
-for continuous variables.
+density (Neal 2003): it evaluates the density about six times as often, but always moves. Both
+are for continuous variables.
 }
 \examples{
 # The pumps, with an exponential prior on the shape alpha.

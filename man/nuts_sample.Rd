@@ -47,9 +47,9 @@ else masks the variable of that name, as \code{\link[=with]{with()}} does.}
 \item{chains}{The number of chains, which run in parallel. If \code{init} lists several starts, the
 default is their number.}
 
-\item{metric}{\code{"diagonal"}, \code{"dense"}, or \code{"auto"}, which is dense if there are at most 50 variables
-and burn-in finds them strongly correlated. A dense metric in \code{d} variables needs a \code{burnin} of
-about \code{5 * d + 50} or more, and stays diagonal otherwise.}
+\item{metric}{\code{"diagonal"}, \code{"dense"}, or \code{"auto"}, which is dense if there are at most 50
+variables and burn-in finds them strongly correlated. A dense metric in \code{d} variables needs a
+\code{burnin} of about \code{5 * d + 50} or more, and stays diagonal otherwise.}
 
 \item{target_accept}{The mean acceptance that the step size is tuned to, between 0 and 1. Higher
 values give shorter, safer steps.}
@@ -62,7 +62,8 @@ values give shorter, safer steps.}
 An \link{mc_chain}. These further fields have a value for each chain, and leave out burn-in:
 \describe{
 \item{\code{divergences}}{How many paths diverged.}
-\item{\code{max_depth_hits}, \code{edge_hits}}{How many were cut short by \code{max_depth}, or by zero density.}
+\item{\code{max_depth_hits}, \code{edge_hits}}{How many were cut short by \code{max_depth}, or by zero
+density.}
 \item{\code{tree_depth}, \code{leapfrogs}}{The mean number of doublings, and of gradients, in a path.}
 \item{\code{step_size}, \code{metric}}{What burn-in settled on.}
 }
@@ -94,6 +95,6 @@ sampling \code{theta}.
 log_post <- function(mu, sigma) {
   sum(dnorm(log(aircon$hours), mu, sigma, log = TRUE)) + dexp(sigma, log = TRUE)
 }
-fit <- nuts_sample(1000, log_target = log_post, init = c(mu = 0, sigma = 1), lower = c(sigma = 0))
-fit
+fit <- nuts_sample(1000, log_target = log_post, init = c(mu = 0, sigma = 1), lower = c(sigma =
+0)) fit
 }

@@ -52,8 +52,8 @@ such as \code{c(sigma = 0)} for some of them. The target is never evaluated outs
 }
 \value{
 An \link{mc_chain}, whose \code{accept_rate} is that of the cold walk. It also has \code{temperatures},
-and \code{swap_rate}, with a row for each chain and a column for each pair of neighbours. Rates above
-0.2 are good.
+and \code{swap_rate}, with a row for each chain and a column for each pair of neighbours. Rates
+above 0.2 are good.
 }
 \description{
 Samples a target whose modes are too far apart for a single chain to cross between them. Each
