@@ -25,7 +25,7 @@ run_job <- function(name, args, labels = NULL, key = new_key(), on_interrupt = N
       if (!is.null(on_interrupt) && !is.null(outcome$value)) on_interrupt(outcome$value)
       .External(buffon_resume, outcome$jump)
     }
-    demoted <- audit_programs(outcome$reports[kinds == "program"])
+    demoted <- audit_programs(outcome$reports[kinds == "program"], outcome$error)
     if (length(demoted) == 0) break
     args <- demote_programs(args, demoted)
   }
@@ -72,9 +72,12 @@ evaluate_at <- function(f, points, labels = colnames(points), key = FIXED_KEY) {
 # Evaluates `code` with R's generator seeded, and leaves the generator as it was.
 with_private_seed <- function(code) {
   saved <- globalenv()$.Random.seed
-  on.exit(if (is.null(saved)) rm(".Random.seed", envir = globalenv()) else {
-    assign(".Random.seed", saved, envir = globalenv())
-  })
+  on.exit(restore_seed(saved))
   set.seed(1)
   code
+}
+
+restore_seed <- function(saved) {
+  home <- globalenv()
+  if (is.null(saved)) rm(".Random.seed", envir = home) else home$.Random.seed <- saved
 }

@@ -2,3 +2,4 @@
 
 call_job <- function(name, args, control) .Call(wrap__call_job, name, args, control)
 core_count <- function() .Call(wrap__core_count)
+evaluate_quickly <- function(program, point) .Call(wrap__evaluate_quickly, program, point)

@@ -9,7 +9,7 @@
 # point `at`; `at` is not evaluated otherwise.
 prepare_function <- function(f, layout, data = list(), arg, outputs = NULL, at = numeric()) {
   bound <- bind_function(check_function(f, arg), layout, data, arg)
-  prepared <- if (option_engine() != "r") prepare_program(bound, outputs)
+  prepared <- if (option_engine() != "r") prepare_program(bound, outputs, at)
   prepared %||% prepare_callback(bound, if (is.null(outputs)) probe(bound, at) else numeric(outputs))
 }
 

@@ -34,6 +34,7 @@ impl<'a> Job<'a> {
     /// The function that `spec` describes.
     pub fn load(&self, spec: &Args) -> Result<Box<dyn Function + 'a>> {
         match spec.text("kind")? {
+            "program" => self.program(spec),
             "callback" => self.callback(spec),
             "log_density" => self.log_density(spec),
             _ => jobs::dist::load(self, spec),

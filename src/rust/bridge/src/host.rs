@@ -47,6 +47,12 @@ impl MainThread {
     }
 }
 
+/// Whether two handles refer to the very same R object.
+pub fn same_object(a: &Robj, b: &Robj) -> bool {
+    // SAFETY: the pointers are only compared.
+    unsafe { a.get() == b.get() }
+}
+
 /// The R session, for the length of one job.
 pub struct Host {
     token: MainThread,

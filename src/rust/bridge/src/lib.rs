@@ -8,12 +8,20 @@ mod functions;
 mod host;
 mod job;
 mod jobs;
+mod programs;
 
 use extendr_api::prelude::*;
 
 #[extendr]
 fn call_job(name: Robj, args: Robj, control: Robj) -> Robj {
     job::run(name.as_str().unwrap_or_default(), args, control)
+}
+
+/// A program's value at one point, or `NULL` if that needs a job.
+#[extendr]
+fn evaluate_quickly(program: Robj, point: Robj) -> Robj {
+    let values = || programs::evaluate_quickly(program, point.as_real_slice()?);
+    job::catch_panic(|| Ok(values())).ok().flatten().map_or_else(|| Robj::from(()), Robj::from)
 }
 
 /// The cores this process may use, which in a container can be fewer than the machine has.
@@ -26,4 +34,5 @@ extendr_module! {
     mod buffon;
     fn call_job;
     fn core_count;
+    fn evaluate_quickly;
 }

@@ -1,1 +1,141 @@
-//! Translated R functions.
+//! A translated R function: its representation, optimiser, evaluators and gradient.
+//!
+//! `docs/translator.md` describes the format and how the pieces fit.
+
+mod adjoint;
+mod arrays;
+mod coalesce;
+mod code;
+mod draws;
+mod elementwise;
+mod lanes;
+mod layout;
+mod matrix;
+mod memory;
+mod op;
+mod optimise;
+mod parse;
+mod reduce;
+mod reverse;
+mod rows;
+mod scalar;
+mod single;
+mod steps;
+#[cfg(test)]
+mod tests;
+
+pub use code::Site;
+pub use draws::Replay;
+pub use parse::Source;
+
+use crate::function::{Evaluator, Function, point_by_point, row};
+use crate::rng::Stream;
+use crate::run::Runner;
+use crate::{Error, Result};
+use code::Code;
+use draws::Chance;
+use lanes::Lanes;
+use layout::Layout;
+use reverse::Tape;
+use single::Single;
+use steps::Steps;
+
+/// A program that has been checked and optimised, ready to run on any thread.
+pub struct Program {
+    code: Code,
+    layout: Layout,
+    steps: Steps,
+}
+
+impl Program {
+    pub fn new(source: Source) -> Result<Self> {
+        let mut code = parse::parse(source)?;
+        optimise::optimise(&mut code)?;
+        coalesce::coalesce(&mut code);
+        let layout = Layout::new(&code);
+        let steps = Steps::new(&code, &layout);
+        Ok(Self { code, layout, steps })
+    }
+
+    /// An evaluator of known type, which a wrapper can call without a second dispatch.
+    pub fn interpreter<'a>(&'a self, runner: &'a Runner) -> Result<impl Evaluator + 'a> {
+        let single = Single::new(self, runner)?;
+        Ok(Interpreter { single, lanes: None, tape: Tape::default(), scratch: Vec::new() })
+    }
+
+    /// Evaluates one point with every draw supplied by `replay`, to compare a simulator with R.
+    pub fn replay(
+        &self,
+        point: &[f64],
+        out: &mut [f64],
+        replay: &mut dyn Replay,
+        runner: &Runner,
+    ) -> Result<()> {
+        Single::new(self, runner)?.eval(point, out, &mut Chance::Replay(replay))
+    }
+
+    /// The error for a failure at `site`. The cause is `trap` where R would raise an error too, and
+    /// `unsupported` where R might carry on.
+    #[cold]
+    fn trap(&self, site: usize) -> Error {
+        let Site { message, is_error } = &self.code.sites[site];
+        Error::new(if *is_error { "trap" } else { "unsupported" }, message).with("site", &[site as f64])
+    }
+}
+
+impl Function for Program {
+    fn inputs(&self) -> usize {
+        self.code.fixed_len(code::INPUT)
+    }
+
+    fn outputs(&self) -> usize {
+        self.code.fixed_len(self.code.output)
+    }
+
+    fn evaluator<'a>(&'a self, runner: &'a Runner) -> Result<Box<dyn Evaluator + 'a>> {
+        Ok(Box::new(self.interpreter(runner)?))
+    }
+}
+
+struct Interpreter<'a> {
+    single: Single<'a>,
+    /// Made when the first block of points arrives.
+    lanes: Option<Lanes>,
+    tape: Tape,
+    scratch: Vec<f64>,
+}
+
+/// Below this many points, taking them one at a time is quicker than using lanes.
+const FEWEST_LANES: usize = 4;
+
+impl Evaluator for Interpreter<'_> {
+    fn eval(&mut self, n: usize, points: &[f64], out: &mut [f64], rng: &mut Stream) -> Result<()> {
+        let Self { single, lanes, scratch, .. } = self;
+        let width = single.program.layout.lanes;
+        if n.min(width) < FEWEST_LANES {
+            let one = |point: &[f64], out: &mut [f64]| single.eval(point, out, &mut Chance::Own(rng));
+            return point_by_point(n, points, out, scratch, one);
+        }
+        let lanes = match lanes {
+            Some(lanes) => lanes,
+            none => none.insert(Lanes::new(single.program)?),
+        };
+        for block in crate::run::blocks(n, width) {
+            let start = block.start;
+            lanes.eval(single, n, block, points, out, rng).map_err(|(lane, error)| {
+                at_point(error, &row(points, n, start + lane).collect::<Vec<_>>())
+            })?;
+        }
+        Ok(())
+    }
+
+    fn gradient(&mut self, point: &[f64], gradient: &mut [f64], rng: &mut Stream) -> Result<f64> {
+        self.single.gradient(point, gradient, &mut self.tape, &mut Chance::Own(rng))
+    }
+}
+
+/// Adds the point to a trap, so that R can repeat the evaluation there.
+#[cold]
+fn at_point(error: Error, point: &[f64]) -> Error {
+    if error.is_interrupted() { error } else { error.with("point", point) }
+}

@@ -1,0 +1,87 @@
+# The functions that the translator knows. They are recognised by identity, never by name.
+#
+# An entry says whether the function is `pure` (it has no effect and draws nothing, so R may compute
+# it once) and whether it `calls_back` a function that it is given. It may have one of: `syntax`,
+# which reads the call; a `rule(f, values)`; or a `definition` in R that is translated in its place.
+
+words <- function(...) unlist(strsplit(c(...), " +"))
+
+CALLING_BACK <- words(
+  "sapply lapply vapply mapply Map Reduce Filter apply tapply outer sweep kronecker by",
+  "integrate optimize optimise uniroot optim ave aggregate combn lm glm model.matrix"
+)
+
+# Without a rule, these are translated only when their arguments are known.
+PURE <- list(
+  base = words(
+    "nchar paste paste0 sprintf format toupper tolower substr strsplit grepl sub gsub startsWith",
+    "identical all.equal unique duplicated table factor as.factor levels nlevels droplevels cut",
+    "split unsplit setdiff union intersect match is.element rle findInterval rowsum expand.grid",
+    "eigen svd qr qr.solve qr.Q qr.R qr.coef qr.resid qr.fitted norm rcond isSymmetric max.col",
+    "signif zapsmall cospi sinpi tanpi psigamma besselJ besselY Re Im Mod complex polyroot",
+    "as.character character as.data.frame attr attributes attr<- class<- unclass typeof mode",
+    "storage.mode<- is.integer is.double is.unsorted arrayInd bitwAnd bitwOr bitwXor rev I ~",
+    "tapply Filter by prop.table proportions pretty levels<- length<- is.na<- $<- sort.int"
+  ),
+  stats = words(
+    "integrate optimize optimise uniroot optim ave aggregate lm glm model.matrix coef vcov fitted",
+    "residuals resid logLik dist mad IQR fivenum cov2cor poly approx spline filter convolve fft",
+    "ts is.ts complete.cases na.omit ppoints ptukey qtukey dwilcox pwilcox dsignrank psignrank"
+  ),
+  utils = "combn",
+  mvtnorm = character()
+)
+
+# Syntax and rules that have an effect or draw.
+IMPURE <- words(
+  "<<- warning do.call match.fun try tryCatch replicate sample sample.int rmultinom rWishart",
+  "rmvnorm rmvt rmnorm mvrnorm direct"
+)
+
+builtin_table <- function() {
+  table <- new.env(parent = emptyenv())
+  add <- function(package, entries, kind = NULL) {
+    for (name in names(entries)) {
+      random <- name %in% IMPURE || name %in% paste0("r", names(FAMILY_PARAMETERS))
+      entry <- list(name = name, package = package, pure = !random, calls_back = name %in% CALLING_BACK)
+      entry[kind] <- entries[name]
+      table[[name]] <- entry
+    }
+  }
+  for (package in names(PURE)) add(package, stats::setNames(nm = PURE[[package]]))
+  add("base", syntax_rules(), "syntax")
+  add("base", c(elementwise_rules(), index_rules(), array_rules(), summary_rules(), matrix_rules(),
+                sampling_rules()), "rule")
+  add("stats", distribution_rules(), "rule")
+  add("stats", list(setNames = rearranging("object"), toeplitz = rearranging("x"), embed = rearranging("x")), "rule")
+  add("buffon", list(direct = function(f, values) do.call(values[[1]], values[-1], quote = TRUE)), "rule")
+  definitions <- c(BASE_DEFINITIONS, STATS_DEFINITIONS, MULTIVARIATE_DEFINITIONS)
+  for (i in seq_along(definitions)) add(names(definitions)[i], definitions[[i]], "definition")
+  table
+}
+
+# The entry for the function `f`, or NULL. `name` is the name that it was found under, if any.
+find_builtin <- function(f, name = NULL) {
+  if (!is.function(f)) return(NULL)
+  if (is.null(session$builtins)) {
+    session$builtins <- builtin_table()
+    session$recognised <- utils::hashtab("address")
+  }
+  entry <- utils::gethash(session$recognised, f)
+  if (!is.null(entry)) return(if (is.list(entry)) entry)
+  home <- if (is.primitive(f)) .BaseNamespaceEnv else environment(f)
+  if (!isNamespace(home)) return(NULL)
+  is_it <- function(entry) {
+    !is.null(entry) && identical(.getNamespace(entry$package), home) && identical(f, home[[entry$name]])
+  }
+  entry <- if (!is.null(name)) session$builtins[[name]]
+  if (!is_it(entry)) entry <- Find(is_it, as.list(session$builtins))
+  utils::sethash(session$recognised, f, entry %||% FALSE)
+  entry
+}
+
+# In a definition, calls the translator's own function `f` on the values of the other arguments.
+direct <- function(f, ...) f(...)
+
+# A rule from a function that takes the values as its own arguments.
+by_arguments <- function(rule) function(f, values) do.call(rule, values, quote = TRUE)

@@ -1,0 +1,139 @@
+# Evaluates expressions and calls: built-ins by their rules, and other functions by inlining.
+
+evaluate <- function(expr, frame) {
+  if (is.symbol(expr)) {
+    name <- as.character(expr)
+    return(if (nzchar(name)) get_variable(name, frame) else EMPTY)
+  }
+  if (!is.call(expr)) return(expr)
+  tr$steps <- tr$steps + 1
+  tr$depth <- tr$depth + 1
+  outer <- tr$call
+  if (!frame$library) tr$call <- expr
+  if (tr$steps > TRANSLATOR_LIMITS$steps || tr$depth > TRANSLATOR_LIMITS$depth) {
+    refuse("is part of a function that is too long to translate", final = TRUE)
+  }
+  value <- evaluate_call(expr, frame)
+  tr$depth <- tr$depth - 1
+  tr$call <- outer
+  value
+}
+
+evaluate_call <- function(expr, frame) {
+  head <- expr[[1]]
+  name <- if (is.symbol(head) || is.character(head)) as.character(head)
+  f <- if (is.null(name)) evaluate(head, frame) else get_function(name, frame)
+  builtin <- find_builtin(f, name)
+  if (!is.null(builtin$syntax)) return(builtin$syntax(expr, frame))
+  if (is.null(builtin) || builtin$calls_back) {
+    folded <- fold_code(expr, frame)
+    if (!is.null(folded)) return(folded[[1]])
+  }
+  apply_function(f, call_arguments(expr, frame), builtin)
+}
+
+# The arguments of a call as bindings, with `...` spread out.
+call_arguments <- function(expr, frame) {
+  arguments <- lapply(as.list(expr)[-1], function(argument) {
+    if (is.language(argument)) list(expr = argument, frame = frame, default = FALSE) else list(value = argument)
+  })
+  at <- Position(function(argument) identical(argument$expr, quote(...)), arguments)
+  if (is.na(at)) return(arguments)
+  owner <- frame_with("...", frame) %||% refuse("uses `...` from outside the function")
+  dots <- lapply(owner$dots, function(name) list(expr = as.symbol(name), frame = owner, default = FALSE))
+  append(arguments[-at], dots, after = at - 1)
+}
+
+argument_value <- function(argument) {
+  if (is_promise(argument)) evaluate(argument$expr, argument$frame) else argument$value
+}
+
+# Applies `f` to a list of bindings. `root` marks the function that is being translated.
+apply_function <- function(f, arguments, builtin = find_builtin(f), root = FALSE) {
+  if (is_kind(f, "closure")) return(inline(f$definition, arguments, f$frame))
+  if (!is.function(f)) emit_stop("is not a function", "attempt to apply non-function")
+  if (!is.null(builtin$syntax)) return(apply_syntax(builtin, f, arguments))
+  if (!is.null(builtin)) {
+    values <- lapply(arguments, argument_value)
+    if (builtin$pure && !builtin$calls_back && all(vapply(values, is_known, NA))) {
+      return(fold(f, name_columns(f, values, arguments)))
+    }
+    if (!is.null(builtin$rule)) return(builtin$rule(f, name_columns(f, values, arguments)))
+    if (is.null(builtin$definition)) refuse("is only translated when its arguments are fixed")
+    f <- builtin$definition
+    arguments <- lapply(values, value_binding)
+    root <- FALSE
+  }
+  if (is.primitive(f)) refuse("is not something that buffon translates")
+  if (is_vectorized(f)) return(apply_vectorized(f, arguments))
+  inline(f, arguments, NULL, if (root) tr$scopes[[1]] else scope_of(environment(f)))
+}
+
+# Calls `f` on values.
+call_with <- function(f, ...) apply_function(f, lapply(list(...), value_binding))
+
+# Syntax such as `(` or ifelse() that was passed as an argument, and so has no call to read.
+apply_syntax <- function(builtin, f, arguments) {
+  variables <- sprintf(".%d", seq_along(arguments))
+  frame <- new_frame(NULL, scope_of(.BaseNamespaceEnv), stats::setNames(arguments, variables))
+  builtin$syntax(as.call(c(f, stats::setNames(lapply(variables, as.symbol), names(arguments)))), frame)
+}
+
+# cbind(a, b) names its columns after the variables.
+name_columns <- function(f, values, arguments) {
+  if (!identical(f, cbind) && !identical(f, rbind) && !identical(f, data.frame)) return(values)
+  if ("deparse.level" %in% names(values)) return(values)
+  given <- names(values) %||% character(length(values))
+  variables <- vapply(arguments, function(a) if (is.symbol(a$expr)) as.character(a$expr) else "", "")
+  unnamed <- !nzchar(given) & !startsWith(variables, "..") & !vapply(values, is.list, NA) &
+    vapply(values, function(value) is.null(shape_of(value)$dim), NA)
+  stats::setNames(values, ifelse(unnamed, variables, given))
+}
+
+is_vectorized <- function(f) identical(body(f), body(Vectorize(function(x) NULL)))
+
+# A function made by Vectorize() is the original as long as each argument is one number.
+apply_vectorized <- function(f, arguments) {
+  values <- lapply(arguments, argument_value)
+  if (!all(vapply(values, length_of, 0) %in% 1)) refuse("is only translated for single numbers")
+  value <- apply_function(environment(f)$FUN, lapply(values, value_binding))
+  if (!identical(length_of(value), 1)) refuse("is only translated when it returns one number")
+  if (is_unknown(value)) relabel(value, doubt = NAMES_VARY) else value
+}
+
+# Matches the list `arguments` to the formals of `definition` as R does. Those that fall to `...`
+# are a list in the entry of that name.
+match_arguments <- function(definition, arguments) {
+  positions <- as.call(c(quote(f), stats::setNames(as.list(seq_along(arguments)), names(arguments))))
+  matched <- as.list(fold(match.call, list(definition, positions, expand.dots = FALSE)))[-1]
+  lapply(matched, function(at) if (is.list(at)) lapply(at, function(i) arguments[[i]]) else arguments[[at]])
+}
+
+# Translates the body of the closure `definition` in place.
+inline <- function(definition, arguments, parent, scope = parent$scope) {
+  tr$calls <- tr$calls + 1
+  if (tr$calls > TRANSLATOR_LIMITS$calls) refuse("recurses too deeply", final = TRUE)
+  supplied <- match_arguments(definition, arguments)
+  supplied <- supplied[!vapply(supplied, function(a) is_promise(a) && is_empty_argument(a$expr), NA)]
+  returned <- new_join()
+  frame <- new_frame(parent, scope)
+  list2env(list(returned = returned, supplied = supplied, definition = definition), frame)
+  tr$vars[[frame$id]] <- argument_bindings(formals(definition), supplied, frame)
+  reachable(jump(returned, evaluate(body(definition), frame)))
+  value <- close_join(returned)
+  close_frame(frame)
+  tr$calls <- tr$calls - 1
+  value
+}
+
+argument_bindings <- function(formals, supplied, frame) {
+  bindings <- lapply(as.list(formals), function(default) {
+    if (is_empty_argument(default)) return(list(missing = TRUE))
+    if (is.language(default)) list(expr = default, frame = frame, default = TRUE) else list(value = default)
+  })
+  named <- setdiff(names(supplied), "...")
+  bindings[named] <- supplied[named]
+  dots <- supplied[["..."]]
+  frame$dots <- stats::setNames(sprintf("..%d", seq_along(dots)), names(dots))
+  c(bindings, stats::setNames(as.list(dots), frame$dots))
+}

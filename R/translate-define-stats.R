@@ -1,0 +1,189 @@
+# Statistics and multivariate distributions, defined as in translate-define-base.R.
+
+# nolint start: object_name_linter.
+STATS_DEFINITIONS <- list(stats = list(
+  var = function(x, y = NULL, na.rm = FALSE) {
+    if (!na.rm) return(stats::cov(x, y %||% x))
+    if (!is.null(y) || is.matrix(x)) direct(refuse, "is not translated with `na.rm` for a matrix")
+    stats::var(x[!is.na(x)])
+  },
+  sd = function(x, na.rm = FALSE) sqrt(stats::var(as.vector(x), na.rm = na.rm)),
+  cov = function(x, y = NULL) {
+    y <- y %||% x
+    direct(guard, NROW(x) == NROW(y), "is given vectors of different lengths")
+    products <- if (is.matrix(x) || is.matrix(y)) crossprod(centred(x), centred(y)) else sum(centred(x) * centred(y))
+    products / (if (NROW(x) > 1) NROW(x) - 1 else NA)
+  },
+  cor = function(x, y = NULL, method = "pearson") {
+    if (method == "spearman" && !is.matrix(x)) return(stats::cor(rank(x), rank(y)))
+    if (method != "pearson") direct(refuse, "is only translated for Pearson's and Spearman's methods")
+    y <- y %||% x
+    spread <- function(x) if (is.matrix(x)) sqrt(diag(stats::var(x))) else stats::sd(x)
+    pmin(pmax(stats::cov(x, y) / rep(spread(y), each = NCOL(x)) / spread(x), -1), 1)
+  },
+  weighted.mean = function(x, w) {
+    direct(guard, length(x) == length(w), "is given vectors of different lengths")
+    sum(ifelse(w != 0, x * w, 0)) / sum(w)
+  },
+  median = function(x, na.rm = FALSE) {
+    if (na.rm) x <- x[!is.na(x)]
+    n <- length(x)
+    if (n == 0 || anyNA(x)) return(NA)
+    sorted <- as.double(x)[order(x)]
+    mean(sorted[c((n + 1L) %/% 2L, n %/% 2L + 1L)])
+  },
+  quantile = function(x, probs = seq(0, 1, 0.25), na.rm = FALSE, names = TRUE) {
+    if (na.rm) x <- x[!is.na(x)]
+    direct(guard, length(x) > 0 & probs >= 0 & probs <= 1, "is given no data or a bad probability")
+    sorted <- sort(as.double(x))
+    at <- 1 + (length(x) - 1) * probs
+    below <- sorted[floor(at)]
+    above <- sorted[ceiling(at)]
+    share <- at - floor(at)
+    direct(label_quantiles, ifelse(above == below, below, (1 - share) * below + share * above), probs, names)
+  },
+  mahalanobis = function(x, center, cov, inverted = FALSE) {
+    offsets <- t(as_rows(x)) - c(center)
+    colSums(offsets * (if (inverted) cov %*% offsets else solve(cov, offsets)))
+  },
+  t.test = function(x, y = NULL, alternative = "two.sided", mu = 0, paired = FALSE, var.equal = FALSE, conf.level = 0.95) {
+    if (paired) return(stats::t.test(x - y, alternative = alternative, mu = mu, conf.level = conf.level))
+    sizes <- c(length(x), if (!is.null(y)) length(y))
+    means <- c(mean(x), if (!is.null(y)) mean(y))
+    variances <- c(stats::var(c(x)), if (!is.null(y)) stats::var(c(y)))
+    if (var.equal) variances <- sum((sizes - 1) * variances) / sum(sizes - 1)
+    se <- sqrt(sum(variances / sizes))
+    direct(guard, se > 1e-14 * max(abs(means)), "is given constant or missing data")
+    df <- if (var.equal || is.null(y)) sum(sizes - 1) else se^4 / sum((variances / sizes)^2 / (sizes - 1))
+    student_test(if (is.null(y)) means else means[1] - means[2], mu, se, df, means, alternative, conf.level)
+  },
+  dmultinom = function(x, size = NULL, prob, log = FALSE) {
+    direct(guard, all(prob >= 0, x >= 0, x == round(x), length(x) == length(prob), sum(x) == size), "is given bad counts or probabilities")
+    value <- lgamma(sum(x) + 1) + sum(ifelse(x == 0, 0, x * log(prob / sum(prob))) - lgamma(x + 1))
+    if (log) value else exp(value)
+  },
+  rmultinom = function(n, size, prob) {
+    direct(guard, all(prob >= 0, sum(prob) > 0, sum(prob) < Inf), "is given bad probabilities")
+    later <- rev(cumsum(rev(c(prob))))
+    counts <- matrix(0L, length(prob), n, dimnames = list(direct(element_names, prob), NULL))
+    for (j in seq_len(n)) {
+      left <- size
+      for (k in seq_len(length(prob) - 1)) {
+        if (left > 0 && prob[k] > 0) counts[k, j] <- if (prob[k] < later[k]) stats::rbinom(1, left, prob[k] / later[k]) else left
+        left <- left - counts[k, j]
+      }
+      counts[length(prob), j] <- left
+    }
+    counts
+  },
+  rWishart = function(n, df, Sigma) {
+    size <- NROW(Sigma)
+    root <- chol(Sigma)
+    direct(guard, df >= size, "has too few degrees of freedom")
+    draws <- array(0, c(size, size, n))
+    for (i in seq_len(n)) {
+      # Bartlett's decomposition.
+      factor <- matrix(0, size, size)
+      for (j in seq_len(size)) {
+        factor[j, j] <- sqrt(stats::rchisq(1, df - j + 1))
+        for (k in seq_len(j - 1)) factor[k, j] <- stats::rnorm(1)
+      }
+      draws[, , i] <- crossprod(factor %*% root)
+    }
+    draws
+  }
+))
+
+MULTIVARIATE_DEFINITIONS <- list(
+  mvtnorm = list(
+    dmvnorm = function(x, mean = rep(0, ncol(x)), sigma = diag(ncol(x)), log = FALSE, checkSymmetry = TRUE) {
+      x <- as_rows(x)
+      elliptical_density(x, mean, sigma, Inf, log, singular_is_zero = TRUE)
+    },
+    dmvt = function(x, delta = rep(0, ncol(x)), sigma = diag(ncol(x)), df = 1, log = TRUE) {
+      x <- as_rows(x)
+      elliptical_density(x, delta, sigma, if (df == 0) Inf else df, log, singular_is_zero = TRUE)
+    },
+    rmvnorm = function(n, mean = rep(0, nrow(sigma)), sigma = diag(length(mean)), method = "eigen") {
+      rows <- direct(normal_rows, n, mean, sigma, direct(with_options, mvtnorm::rmvnorm, method = method))
+      `colnames<-`(rows, direct(element_names, mean))
+    },
+    rmvt = function(n, sigma = diag(2), df = 1, delta = rep(0, nrow(sigma))) {
+      direct(guard, df > 0 & df < Inf, "has no finite degrees of freedom")
+      mvtnorm::rmvnorm(n, sigma = sigma) / sqrt(stats::rchisq(n, df) / df) + rep(c(delta), each = n)
+    }
+  ),
+  mnormt = list(
+    dmnorm = function(x, mean = rep(0, NCOL(varcov)), varcov, log = FALSE) {
+      if (length(varcov) == 1) return(stats::dnorm(x, mean, sqrt(c(varcov)), log = log))
+      elliptical_density(as_rows(x), mean, varcov, Inf, log)
+    },
+    dmt = function(x, mean = rep(0, NCOL(S)), S, df = Inf, log = FALSE) {
+      elliptical_density(as_rows(x), mean, S, df, log)
+    },
+    rmnorm = function(n = 1, mean = rep(0, NCOL(varcov)), varcov) {
+      drop(`colnames<-`(direct(normal_rows, n, mean, varcov, mnormt::rmnorm), direct(margin_labels, varcov, 2)))
+    }
+  ),
+  MASS = list(
+    mvrnorm = function(n = 1, mu, Sigma) {
+      rows <- direct(normal_rows, n, mu, Sigma, MASS::mvrnorm)
+      colnames(rows) <- direct(element_names, mu) %||% direct(margin_labels, Sigma, 1)
+      if (n == 1) rows[1, ] else rows
+    }
+  )
+)
+# nolint end
+
+centred <- function(x) if (is.matrix(x)) x - rep(colMeans(x), each = nrow(x)) else x - mean(x)
+
+as_rows <- function(x) if (is.matrix(x)) x else matrix(x, nrow = 1)
+
+is_symmetric <- function(x) all(abs(x - t(x)) <= 1e-12 * max(abs(x)))
+
+with_options <- function(f, ...) {
+  options <- need_known(list(...), "its options")
+  function(...) do.call(f, c(list(...), options))
+}
+
+label_quantiles <- function(values, probs, named) {
+  if (!is_unknown(values)) return(values)
+  if (is_unknown(probs)) return(relabel(values, doubt = NAMES_VARY))
+  relabel(values, if (named) list(names = names(stats::quantile(0, probs))))
+}
+
+student_test <- function(estimate, mu, se, df, means, alternative, level) {
+  side <- match.arg(alternative, c("two.sided", "less", "greater"))
+  statistic <- (estimate - mu) / se
+  margin <- se * stats::qt(if (side == "two.sided") (1 + level) / 2 else level, df)
+  list(
+    statistic = c(t = statistic), parameter = c(df = df),
+    p.value = switch(side, two.sided = 2 * stats::pt(-abs(statistic), df), less = stats::pt(statistic, df),
+                     greater = stats::pt(-statistic, df)),
+    conf.int = c(if (side == "less") -Inf else estimate - margin, if (side == "greater") Inf else estimate + margin),
+    estimate = `names<-`(means, c("mean of x", "mean of y")[seq_along(means)]), null.value = mu, stderr = se
+  )
+}
+
+# The multivariate t density at the rows of `x`, which is the normal when `df` is Inf.
+elliptical_density <- function(x, centre, spread, df, log, singular_is_zero = FALSE) {
+  size <- ncol(x)
+  if (length(centre) != size || length(spread) != size^2) direct(refuse, "has arguments of different sizes")
+  direct(guard, is_symmetric(spread), "is given a matrix that is not symmetric")
+  root <- direct(cholesky_or_nan, spread)
+  offsets <- t(x) - c(centre)
+  if (is.na(root[1])) {
+    direct(guard, singular_is_zero & colSums(offsets != 0) > 0, "is given a matrix that is not positive definite")
+    value <- rep(-Inf, nrow(x))
+  } else {
+    distance <- colSums(backsolve(root, offsets, transpose = TRUE)^2)
+    kernel <- if (df == Inf) {
+      -(distance + size * log(2 * pi)) / 2
+    } else {
+      lgamma((df + size) / 2) - lgamma(df / 2) - (size * log(pi * df) + (df + size) * log1p(distance / df)) / 2
+    }
+    value <- kernel - sum(log(diag(root)))
+  }
+  names(value) <- direct(margin_labels, x, 1)
+  if (log) value else exp(value)
+}

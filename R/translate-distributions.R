@@ -1,0 +1,127 @@
+# The d, p, q and r functions of R's families, and sample().
+
+new_law <- function(family, ...) list(family = family, parameters = list(...))
+
+# For each family, a function from R's parameters to the Rust family and its own.
+FAMILY_PARAMETERS <- list(
+  beta = function(shape1, shape2) new_law("beta", shape1 = shape1, shape2 = shape2),
+  binom = function(size, prob) new_law("binom", size = size, prob = prob),
+  cauchy = function(location = 0, scale = 1) new_law("cauchy", location = location, scale = scale),
+  chisq = function(df) new_law("chisq", df = df),
+  exp = function(rate = 1) new_law("exp", rate = rate),
+  f = function(df1, df2) new_law("f", df1 = df1, df2 = df2),
+  gamma = function(shape, rate = 1, scale = arith("/", 1, rate)) {
+    if (!missing(rate) && !missing(scale)) refuse("is given both `rate` and `scale`")
+    new_law("gamma", shape = shape, scale = scale)
+  },
+  geom = function(prob) new_law("geom", prob = prob),
+  hyper = function(m, n, k) new_law("hyper", m = m, n = n, k = k),
+  lnorm = function(meanlog = 0, sdlog = 1) new_law("lnorm", meanlog = meanlog, sdlog = sdlog),
+  logis = function(location = 0, scale = 1) new_law("logis", location = location, scale = scale),
+  nbinom = function(size, prob, mu) {
+    if (missing(prob) == missing(mu)) refuse("needs one of `prob` and `mu`")
+    if (missing(mu)) new_law("nbinom", size = size, prob = prob) else new_law("nbinom_mu", size = size, mu = mu)
+  },
+  norm = function(mean = 0, sd = 1) new_law("norm", mean = mean, sd = sd),
+  pois = function(lambda) new_law("pois", lambda = lambda),
+  t = function(df) new_law("t", df = df),
+  unif = function(min = 0, max = 1) new_law("unif", min = min, max = max),
+  weibull = function(shape, scale = 1) new_law("weibull", shape = shape, scale = scale)
+)
+
+distribution_rules <- function() {
+  kinds <- list(d = density_value, p = tail_value("cdf"), q = tail_value("quantile"), r = draw_value)
+  grid <- expand.grid(kind = names(kinds), family = names(FAMILY_PARAMETERS), stringsAsFactors = FALSE)
+  rules <- Map(function(kind, family) {
+    function(f, values) {
+      values <- match_arguments(f, values)
+      if (!is.null(values$ncp)) refuse("is not translated with `ncp`")
+      first <- names(values) == names(formals(f))[1]
+      flags <- names(values) %in% c("log", "lower.tail", "log.p")
+      law <- do.call(FAMILY_PARAMETERS[[family]], values[!first & !flags])
+      kinds[[kind]](f, values[first][[1]], law, lapply(need_known(values[flags], "its options"), as_condition))
+    }
+  }, grid$kind, grid$family)
+  stats::setNames(rules, paste0(grid$kind, grid$family))
+}
+
+density_value <- function(f, x, law, flags) {
+  value <- elementwise(paste("density", law$family), c(list(x), law$parameters))
+  if (isTRUE(flags$log)) value else elementwise("exp", list(value))
+}
+
+tail_value <- function(op) {
+  function(f, x, law, flags) {
+    lower <- !isFALSE(flags$lower.tail)
+    log <- isTRUE(flags$log.p)
+    if (identical(f, stats::plogis) && !log && identical(law$parameters, list(location = 0, scale = 1))) {
+      return(elementwise("logistic", list(if (lower) x else signed("-", x))))
+    }
+    elementwise(paste(op, law$family, as.integer(lower), as.integer(log)), c(list(x), law$parameters))
+  }
+}
+
+draw_value <- function(f, n, law, flags) {
+  n <- as_operand(n)
+  count <- if (length_of(n) %in% c(1, NA)) fix_length(n, 1) else length_of(n)
+  counted <- law$family %in% c("binom", "geom", "hyper", "nbinom", "nbinom_mu", "pois")
+  emit_draws(paste("draw", law$family), c(list(count), law$parameters), count, if (counted) "integer" else "double",
+             function(operands) do.call(f, stats::setNames(operands, c("", names(law$parameters)))))
+}
+
+# Emits a random operation that gives `count` numbers. `replay` and `message` are as for new_site().
+emit_draws <- function(op, operands, count, type, replay, message = NULL, range = NULL) {
+  if (!is_unknown(count) && !isTRUE(count >= 0)) emit_stop("raises an error", "invalid arguments")
+  tr$draws <- tr$draws + 1
+  compute(op, operands, if (is_unknown(count)) NA else trunc(count), type, range = range,
+          site = new_site("asks for a number of draws that is not valid", message, replay = replay))
+}
+
+sampling_rules <- function() {
+  lapply(list(sample = sample_value, sample.int = sample_positions), by_arguments)
+}
+
+sample_positions <- function(n, size = n, replace = FALSE, prob = NULL) {
+  replace <- as_condition(need_known(replace, "`replace`"))
+  operands <- lapply(list(n, size), function(x) fix_length(as_operand(x), 1))
+  if (is.null(range_of(operands[[1]]))) guard(compare("==", whole(operands[[1]]), operands[[1]]))
+  replay <- function(operands) {
+    sample.int(operands[[1]], operands[[2]], replace, if (length(operands) == 3) operands[[3]])
+  }
+  emit_draws(paste("sample", as.integer(replace)), c(operands, if (!is.null(prob)) list(as_operand(prob))), operands[[2]],
+             "integer", replay, "sample() cannot make these draws: check `size` and `prob`",
+             range = c(1, range_of(operands[[1]])[2] %||% TRANSLATOR_LIMITS$cells))
+}
+
+# sample(5) means sample(1:5).
+sample_value <- function(x, size, replace = FALSE, prob = NULL) {
+  x <- as_operand(x)
+  single <- identical(length_of(x), 1) && !is_logical_type(x) && (is_unknown(x) || isTRUE(x >= 1))
+  if (single) guard(compare(">=", x, 1), "is given one number below 1")
+  if (is_ragged(x) && !is_logical_type(x)) {
+    guard(compare("|", compare("!=", length_value(x), 1), compare("<=", gather_known(x, 1), 1)),
+          "is given a vector that happens to have one element")
+  }
+  n <- if (single) plain(x) else length_value(x)
+  positions <- sample_positions(n, if (missing(size)) n else size, replace, prob)
+  if (single) positions else extract(x, list(positions))
+}
+
+# `n` rows drawn from the multivariate normal. `original(n, mean, sigma)` is the package's function.
+normal_rows <- function(n, mean, sigma, original) {
+  n <- need_known(n, "the number of draws")
+  size <- square_size(sigma)
+  guard(call_with(is_symmetric, sigma), "is given a matrix that is not symmetric")
+  root <- cholesky_or_nan(sigma)
+  guard(call_with(is.finite, gather_known(root, 1)), "is given a matrix that is not positive definite")
+  mean <- plain(fix_length(as_operand(mean), size))
+  # Each package has its own square root, so a replay works back from the package's draws.
+  replay <- function(operands) {
+    sigma <- matrix(operands[[5]], size)
+    rows <- matrix(original(n, operands[[4]], sigma), n)
+    t(backsolve(chol(sigma), t(rows) - operands[[4]], transpose = TRUE))
+  }
+  normals <- emit_draws("draw norm", list(n * size, 0, 1, mean, sigma), n * size, "double", replay)
+  spread <- matrix_product(`%*%`, relabel(normals, list(dim = as.integer(c(n, size)))), call_with(unname, root))
+  arith("+", spread, gather_known(mean, rep(seq_len(size), each = n)))
+}

@@ -1,0 +1,179 @@
+# Arithmetic, comparisons and elementwise mathematics.
+
+elementwise_rules <- function() {
+  each <- function(names, rule) lapply(stats::setNames(nm = words(names)), function(op) by_arguments(rule(op)))
+  c(
+    each("+ - * / ^ %% %/%", function(op) {
+      function(e1, e2) if (missing(e2)) signed(op, as_operand(e1)) else arith(op, e1, e2)
+    }),
+    each("< <= > >= == != & |", function(op) function(e1, e2) compare(op, e1, e2)),
+    each("! is.na is.nan is.finite is.infinite", function(op) function(x) test_each(op, x)),
+    each(c("sqrt exp expm1 log1p log2 log10 sin cos tan asin acos atan sinh cosh tanh asinh acosh",
+           "atanh gamma lgamma digamma trigamma floor ceiling trunc sign"),
+         function(op) function(x) elementwise(op, list(x))),
+    each("beta lbeta", function(op) function(a, b) elementwise(op, list(a, b))),
+    each("choose lchoose", function(op) function(n, k) elementwise(op, list(n, k))),
+    each("pmax pmin", function(op) function(...) parallel_extreme(op, ...)),
+    lapply(list(
+      abs = function(x) elementwise("abs", list(x), arithmetic_type(list(x))),
+      atan2 = function(y, x) elementwise("atan2", list(y, x)),
+      log = logarithm, round = round_value, besselI = bessel("i"), besselK = bessel("k"),
+      as.double = function(x) converted(x, "double", identity),
+      as.integer = function(x) converted(x, "integer", function(x) guard_integer(whole(x))),
+      as.logical = function(x) converted(x, "logical", function(x) compare("!=", x, 0))
+    ), by_arguments)
+  )
+}
+
+# Applies the Rust operation `op` to a list of values, recycled to the longest. Unless `shape` is
+# given, the result has the attributes of the first operand of full length.
+elementwise <- function(op, operands, type = "double", shape = NULL, range = NULL) {
+  operands <- lapply(operands, as_operand)
+  lengths <- vapply(operands, length_of, 0)
+  if (0 %in% lengths) return(vector(type, 0))
+  # A vector of varying length must match a fixed one, which is checked at run time.
+  n <- max(1, lengths, na.rm = TRUE)
+  if (n == 1 && anyNA(lengths)) n <- NA
+  if (missing(shape) && !is.na(n)) shape <- shape_of(operands[[match(n, lengths)]])
+  doubt <- most_doubt(operands[n == 1 | !lengths %in% 1])
+  compute(op, lapply(operands, recycle, n), n, type, shape, doubt, range,
+          site = if (anyNA(lengths)) new_site("recycles vectors of varying length") else 0)
+}
+
+# `x` ready to be an operand among `n` elements.
+recycle <- function(x, n) {
+  if (is.na(n) || length_of(x) %in% c(1, n, NA)) x else gather_known(x, rep_len(seq_len(length_of(x)), n))
+}
+
+# The attributes that R gives to the result of the operator `op`.
+operator_shape <- function(op, a, b) {
+  if (is.null(shape_of(a)) && is.null(shape_of(b))) return(NULL)
+  if (!anyNA(c(length_of(a), length_of(b)))) {
+    sure <- function(x) stand_in(if (doubt_of(x) == SHAPE_VARIES) relabel(x) else x)
+    return(value_shape(fold(baseenv()[[op]], list(sure(a), sure(b)))))
+  }
+  fixed <- if (is.na(length_of(a))) b else a
+  if (length_of(fixed) > 1) shape_of(fixed)
+}
+
+arithmetic_type <- function(operands) if (all(vapply(operands, is_integer_type, NA))) "integer" else "double"
+
+arith <- function(op, a, b) {
+  a <- as_operand(a)
+  b <- as_operand(b)
+  if (!is_unknown(a) && !is_unknown(b)) return(fold(baseenv()[[op]], list(a, b)))
+  type <- if (op %in% c("/", "^")) "double" else arithmetic_type(list(a, b))
+  if (op == "^" && identical(b, 2)) return(elementwise("square", list(a)))
+  neutral <- if (op %in% c("+", "-")) 0 else if (op %in% c("*", "/", "^")) 1 else NA
+  if (identical(b, neutral) && (op != "+" || !is.null(a$range) || !is.null(a$sequence))) {
+    return(relabel(a, a$shape, a$doubt, type))
+  }
+  range <- arith_range(op, a, b)
+  value <- elementwise(op, list(a, b), type, operator_shape(op, a, b), range)
+  if (!is_unknown(value)) return(value)
+  value$origin <- shifted_origin(op, a, b)
+  if (type == "integer" && op != "%%") guard_integer(value) else value
+}
+
+arith_range <- function(op, a, b) {
+  if (!op %in% c("+", "-", "*") || is.null((if (is_unknown(a)) a else b)$range)) return(NULL)
+  ends <- baseenv()[[op]](rep(range_of(a), 2), rep(range_of(b), each = 2))
+  if (length(ends) == 4 && all(abs(ends) < 2^52)) range(ends)
+}
+
+# `t - 3` is remembered as an offset from `t`, so that `(t - 3):t` has a known length.
+origin_of <- function(x) x$origin %||% list(register = x$register, offset = 0)
+
+shifted_origin <- function(op, a, b) {
+  if (op == "+" && !is_unknown(a)) return(shifted_origin(op, b, a))
+  if (op %in% c("+", "-") && is_number(b) && identical(a$n, 1)) {
+    origin <- origin_of(a)
+    list(register = origin$register, offset = origin$offset + if (op == "+") b else -b)
+  }
+}
+
+# R's integers overflow to NA with a warning, which is left to R.
+guard_integer <- function(x) {
+  if (!is_within(x, -.Machine$integer.max, .Machine$integer.max)) {
+    emit("guard_integer", list(x), 0, new_site("overflows R's integers"))
+  }
+  x
+}
+
+signed <- function(op, x) {
+  type <- arithmetic_type(list(x))
+  if (op == "+") return(relabel(x, x$shape, x$doubt, type))
+  if (op != "-") refuse("lacks an operand")
+  value <- elementwise("negate", list(x), type, range = if (!is.null(x$range)) -rev(x$range))
+  if (is_unknown(value)) value$negated <- x
+  value
+}
+
+compare <- function(op, a, b) {
+  a <- as_operand(a)
+  b <- as_operand(b)
+  if (!is_unknown(a) && !is_unknown(b)) return(fold(baseenv()[[op]], list(a, b)))
+  shape <- operator_shape(op, a, b)
+  reversed <- c(`>` = "<", `>=` = "<=")[op]
+  if (is.na(reversed)) elementwise(op, list(a, b), "logical", shape) else elementwise(reversed[[1]], list(b, a), "logical", shape)
+}
+
+test_each <- function(op, x) elementwise(op, list(x), "logical")
+
+# `x` without attributes.
+plain <- function(x) if (is_unknown(x)) relabel(x) else as.vector(x)
+
+# `x` truncated to whole numbers, as R does with a subscript.
+whole <- function(x) {
+  if (!is_unknown(x)) trunc(x) else if (is_integer_type(x) || !is.null(x$range)) x else elementwise("trunc", list(x))
+}
+
+converted <- function(x, type, change) {
+  if (is.list(x)) x <- combine(c, lapply(x, function(element) fix_length(as_operand(element), 1)))
+  value <- change(as_operand(x))
+  if (is_unknown(value)) relabel(value, type = type) else as.vector(value, type)
+}
+
+logarithm <- function(x, base) {
+  if (missing(base)) return(elementwise("log", list(x)))
+  if (identical(base, 10) || identical(base, 2)) return(elementwise(paste0("log", base), list(x)))
+  arith("/", call_with(log, x), call_with(log, base))
+}
+
+round_value <- function(x, digits = 0) {
+  if (!is_number(digits) || digits != 0) return(elementwise("round_to", list(x, digits)))
+  elementwise("round", list(x), arithmetic_type(list(x)))
+}
+
+bessel <- function(kind) {
+  function(x, nu, expon.scaled = FALSE) { # nolint: object_name_linter.
+    elementwise(paste0(if (need_known(expon.scaled, "`expon.scaled`")) "scaled_" else "bessel_", kind), list(x, nu))
+  }
+}
+
+parallel_extreme <- function(op, ..., na.rm = FALSE) { # nolint: object_name_linter.
+  if (!isFALSE(na.rm)) refuse("is not translated with `na.rm`")
+  Reduce(function(a, b) {
+    if (is_known(a) && is_known(b)) return(fold(baseenv()[[op]], list(a, b)))
+    # The result keeps the attributes of the first argument, if they fit.
+    fits <- identical(length_of(a), max(length_of(a), length_of(b)))
+    elementwise(op, list(a, b), arithmetic_type(list(a, b)), if (fits) shape_of(a))
+  }, list(...))
+}
+
+# ifelse() with both sides computed: the result is as long as `test`.
+select <- function(test, yes, no) {
+  if (is_known(list(test, yes, no))) return(fold(ifelse, list(test, yes, no)))
+  n <- length_of(test)
+  sides <- lapply(list(yes, no), function(side) {
+    side <- plain(as_operand(side))
+    size <- length_of(side)
+    if (size %in% c(1, NA) || identical(size, n)) return(side)
+    if (is.na(n) || size == 0) refuse("has sides that are not as long as its test")
+    gather_known(side, rep_len(seq_len(size), n))
+  })
+  type <- common_description(sides[[1]], sides[[2]])$type
+  value <- elementwise("select", c(list(test), sides), if (identical(n, 0)) "logical" else type, shape_of(test))
+  if (is.na(n)) guard(compare("==", length_value(value), length_value(test))) else value <- fix_length(value, n)
+  value
+}

@@ -1,0 +1,76 @@
+# Registers, instructions and the places where a program can fail.
+
+new_register <- function(n) {
+  if (!is.na(n)) tr$cells <- tr$cells + n
+  if (tr$cells > TRANSLATOR_LIMITS$cells) refuse("needs too much memory", final = TRUE)
+  tr$lengths[length(tr$lengths) + 1] <- n
+  length(tr$lengths) - 1
+}
+
+constant_register <- function(x) {
+  key <- if (length(x) == 1) sprintf("%a", as.double(x))
+  register <- if (is.null(key)) tr$registers[[x]] else tr$numbers[[key]]
+  if (is.null(register)) {
+    register <- new_register(length(x))
+    tr$constants[[length(tr$constants) + 1]] <- list(register = register, values = as.double(x))
+    if (is.null(key)) tr$registers[[x]] <- register else tr$numbers[[key]] <- register
+  }
+  register
+}
+
+# `target` is the destination register, or the label of a jump.
+instruction <- function(op, target = 0, operands = NULL, site = 0) {
+  list(ops = op, words = c(target, site, length(operands), operands))
+}
+
+append_code <- function(code) {
+  force(code)
+  tr$count <- tr$count + 1
+  tr$code[[tr$count]] <- code
+}
+
+# Emits `op` on the list of values `operands`, and returns the register of its result, whose length
+# is `n`, or NA if that is only known at run time.
+emit <- function(op, operands, n, site = if (is.na(n)) new_site() else 0) {
+  registers <- vapply(operands, register_of, 0, USE.NAMES = FALSE)
+  register <- new_register(n)
+  append_code(instruction(op, register, registers, site))
+  register
+}
+
+# Like emit(), but returns the result as a value. `...` describes it, as for new_number().
+compute <- function(op, operands, n, ..., site = if (is.na(n)) new_site() else 0) {
+  new_number(emit(op, operands, n, site), n, ...)
+}
+
+new_label <- function() {
+  tr$labels <- tr$labels + 1
+  tr$labels
+}
+
+# A place that can fail. If R would raise an error there, `message` is its text. If not, the job is
+# handed to R when a point gets there, and `problem` says why. `replay` is a function that makes, from
+# a list of the operands, the draws that R would make here.
+new_site <- function(problem = "met a case that only R handles", message = NULL, replay = NULL) {
+  is_error <- !is.null(message) && !tr$tentative
+  tr$sites[[length(tr$sites) + 1]] <- list(call = tr$call, problem = problem, is_error = is_error,
+                                           message = if (is_error) message, replay = replay)
+  length(tr$sites) - 1
+}
+
+# Ends the current path. The arguments are as for new_site().
+emit_stop <- function(...) {
+  append_code(instruction("stop", site = new_site(...)))
+  abandon()
+}
+
+# Fails unless all of `test` is TRUE. The other arguments are as for new_site().
+guard <- function(test, ...) {
+  if (is_unknown(test)) emit("guard", list(test), 0, new_site(...)) else if (!isTRUE(all(test))) emit_stop(...)
+  invisible()
+}
+
+fail_as_r_did <- function(error) {
+  tr$folding <- FALSE
+  emit_stop("raises an error", conditionMessage(error))
+}

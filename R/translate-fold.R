@@ -1,0 +1,121 @@
+# Lets R compute, once, whatever depends neither on the point nor on chance.
+
+# Calls `f` on a list of known values. An error ends the path, as it would in R.
+fold <- function(f, values) {
+  arguments <- lapply(values, function(value) {
+    if (is.language(value)) call("quote", value) else if (identical(value, EMPTY)) quote(expr = ) else value # nolint: spaces_inside_linter, line_length_linter.
+  })
+  tr$folding <- TRUE
+  value <- eval(as.call(c(list(f), arguments)), baseenv())
+  tr$folding <- FALSE
+  value
+}
+
+# The value of a whole expression as list(value, variables), if it only applies functions without
+# effects to known values. Otherwise NULL.
+fold_code <- function(expr, frame) {
+  locals <- known_locals(expr, frame)
+  if (is.null(locals)) return(NULL)
+  home <- list2env(locals, parent = frame$scope$home)
+  seed <- globalenv()$.Random.seed
+  value <- fold(eval, list(expr, home))
+  if (!identical(seed, globalenv()$.Random.seed)) {
+    restore_seed(seed)
+    refuse("draws random numbers in a way that buffon cannot follow", final = TRUE)
+  }
+  for (name in intersect(assigned_names(expr), names(home))) set_variable(name, home[[name]], frame)
+  list(value)
+}
+
+fold_statement <- function(expr, frame) !is.null(fold_code(expr, frame))
+
+# The known values of the local variables that `expr` uses, or NULL if it cannot be folded.
+known_locals <- function(expr, frame) {
+  names <- all.names(expr, unique = TRUE)
+  if (any(names %in% c("return", "missing", "match.arg", "...") | startsWith(names, ".."))) return(NULL)
+  locals <- list()
+  for (name in names) {
+    owner <- frame_with(name, frame)
+    if (is.null(owner)) next
+    if (!is_settled(name, owner)) return(NULL)
+    locals[name] <- list(force_binding(name, owner))
+  }
+  if (is_pure_code(read_code(expr), frame$scope, locals)) locals
+}
+
+# Whether a variable is known, or is an argument whose code can be folded.
+is_settled <- function(name, frame) {
+  binding <- tr$vars[[frame$id]][[name]]
+  if (has_value(binding)) return(is_known(binding$value))
+  is_promise(binding) && !binding$default && !is.null(known_locals(binding$expr, binding$frame))
+}
+
+# What `expr` mentions: the names that it `calls`, the `variables` that it reads, the `locals` that it
+# binds, its `strings`, the functions it takes from packages (`imports`), and whether it is `opaque`.
+read_code <- function(expr) {
+  found <- new.env()
+  add <- function(what, items) found[[what]] <- c(found[[what]], items)
+  walk <- function(expr) {
+    if (is.symbol(expr)) add("variables", as.character(expr))
+    if (is.character(expr)) add("strings", expr)
+    if (!is.call(expr)) return()
+    head <- expr[[1]]
+    name <- if (is.symbol(head)) as.character(head) else ""
+    if (name %in% c("::", ":::")) return(add("imports", list(expr)))
+    if (nzchar(name)) add("calls", name) else walk(head)
+    if (!nzchar(name) && !identical(head[[1]], quote(`::`))) found$opaque <- TRUE
+    parts <- as.list(expr)[-1]
+    if (name == "$") parts <- parts[1]
+    if (name == "function") parts <- c(as.list(expr[[2]]), list(expr[[3]]))
+    if (name == "function") add("locals", c(names(expr[[2]]), assigned_names(expr[[3]])))
+    if (name %in% c("<-", "=")) add("calls", replacement_names(expr[[2]]))
+    lapply(parts, walk)
+  }
+  walk(expr)
+  add("locals", assigned_names(expr))
+  lapply(as.list(found), unique)
+}
+
+replacement_names <- function(target) {
+  if (is.call(target)) c(paste0(deparse1(target[[1]]), "<-"), replacement_names(target[[2]]))
+}
+
+is_pure_code <- function(code, scope, known = list()) {
+  if (isTRUE(code$opaque)) return(FALSE)
+  for (name in code$calls) {
+    f <- if (is.function(known[[name]])) known[[name]] else read_global(name, scope, "function")$value
+    if (if (is.null(f)) !name %in% code$locals else !is_pure_function(f, name)) return(FALSE)
+  }
+  values <- lapply(stats::setNames(nm = setdiff(code$variables, c("", "..."))), function(name) {
+    value <- if (name %in% names(known)) known[[name]] else read_global(name, scope)$value
+    # A local named `data` or `time` is not the function of that name.
+    if (name %in% names(known) || !is.function(value) || !name %in% code$locals) value
+  })
+  # A string may name the function for sapply() and its like.
+  strings <- c(code$strings, unlist(Filter(function(x) is.character(x) && length(x) == 1, values)))
+  named <- if (any(code$calls %in% CALLING_BACK)) {
+    lapply(strings[nzchar(strings)], function(name) read_global(name, scope, "function")$value)
+  }
+  imports <- lapply(code$imports, function(import) translate_namespace(import, NULL))
+  all(vapply(c(values, named, imports), is_inert, NA))
+}
+
+# Whether a value holds nothing through which an effect or a hidden variable could get in.
+is_inert <- function(value) {
+  if (is.function(value)) return(is_pure_function(value))
+  if (is.list(value)) return(!any(rapply(value, is.recursive, c("environment", "function"), how = "unlist")))
+  !is.environment(value) && !is.language(value)
+}
+
+is_pure_function <- function(f, name = NULL) {
+  builtin <- find_builtin(f, name)
+  if (!is.null(builtin) || is.primitive(f)) return(isTRUE(builtin$pure))
+  if (is.null(tr$purity[[f]])) {
+    # Assumed for the time being, in case it calls itself.
+    tr$purity[[f]] <- TRUE
+    code <- read_code(call("function", formals(f), body(f)))
+    code$variables <- setdiff(code$variables, names(formals(f)))
+    tr$purity[[f]] <- is_pure_code(code, scope_of(environment(f)))
+  }
+  tr$purity[[f]]
+}

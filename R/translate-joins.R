@@ -1,0 +1,168 @@
+# Where paths meet: after an `if`, at the end of a function, and at both ends of a loop.
+#
+# Each path that reaches a join leaves an edge: its variables, its value, and a gap in the code. What
+# differs between the edges gets a new register, and each gap is filled with copies into it.
+
+new_join <- function() list(label = new_label(), frames = names(tr$vars))
+
+add_edge <- function(join, value, ...) {
+  edge <- list(label = join$label, value = value, vars = tr$vars, ...)
+  tr$edges[[length(tr$edges) + 1]] <- edge
+}
+
+jump <- function(join, value = NULL) {
+  force(value)
+  append_code(list())
+  add_edge(join, value, gap = tr$count)
+  append_code(instruction("jump", join$label))
+  abandon()
+}
+
+# The known TRUE or FALSE of a condition, or the unknown number to test.
+as_condition <- function(test) {
+  if (is_known(test)) return(fold(function(test) if (test) TRUE else FALSE, list(test)))
+  test <- as_operand(test)
+  if (!test$n %in% c(1, NA)) emit_stop("has a bad condition", "the condition must have length 1")
+  fix_length(test, 1)
+}
+
+emit_unless <- function(test, label) {
+  site <- new_site("has a missing condition", "missing value where TRUE/FALSE needed")
+  append_code(instruction("unless", label, test$register, site))
+}
+
+# Jumps to `join` if `test` is false. The copies go out of line, off the path that a loop repeats.
+jump_unless <- function(test, join) {
+  test <- as_condition(test)
+  if (isFALSE(test)) jump(join)
+  if (isTRUE(test)) return()
+  detour <- new_label()
+  emit_unless(test, detour)
+  add_edge(join, NULL, detour = detour)
+}
+
+# The value of `yes` where the unknown `test` holds and of `no` elsewhere. Both are lazy.
+branch <- function(test, yes, no) {
+  join <- new_join()
+  otherwise <- new_label()
+  emit_unless(test, otherwise)
+  before <- tr$vars
+  reachable(jump(join, yes))
+  append_code(instruction("label", otherwise))
+  tr$vars <- before
+  reachable(jump(join, no))
+  close_join(join)
+}
+
+# Goes on from `join`, which the current path does not fall into, and returns the value there.
+close_join <- function(join) {
+  own <- vapply(tr$edges, `[[`, 0, "label") == join$label
+  edges <- tr$edges[own]
+  tr$edges <- tr$edges[!own]
+  if (length(edges) == 0) abandon()
+  met <- edges[[1]]
+  for (edge in edges[-1]) {
+    met$vars <- unify_vars(met$vars[join$frames], edge$vars, join$label)
+    met["value"] <- list(unify(met$value, edge$value, join$label))
+  }
+  for (edge in edges) {
+    moves <- if (length(edges) > 1) {
+      c(variable_moves(met$vars, edge$vars, join$label), value_moves(met$value, edge$value, join$label))
+    }
+    if (is.null(edge$detour)) {
+      tr$code[[edge$gap]] <- copies(moves)
+    } else {
+      append_code(instruction("label", edge$detour))
+      append_code(copies(moves))
+      append_code(instruction("jump", join$label))
+    }
+  }
+  append_code(instruction("label", join$label))
+  tr$vars <- met$vars
+  met$value
+}
+
+# The code for a list of moves, each list(to, from), as if all happened at once.
+copies <- function(moves) {
+  start <- tr$count
+  held <- lapply(moves, function(move) {
+    if (is_unknown(move$from)) compute("copy", list(move$from), move$from$n, site = 0) else move$from
+  })
+  for (i in seq_along(moves)) {
+    append_code(instruction("copy", moves[[i]]$to$register, register_of(held[[i]])))
+  }
+  code <- tr$code[start + seq_len(tr$count - start)]
+  tr$count <- start
+  list(ops = unlist(lapply(code, `[[`, "ops")), words = unlist(lapply(code, `[[`, "words")))
+}
+
+# A value that can stand for both `a` and `b`: either itself, or one with registers that belong to the
+# join `owner`, or poison. Vectors of different lengths are poison unless `ragged` allows them.
+unify <- function(a, b, owner, ragged = TRUE) {
+  if (identical(a, b, num.eq = FALSE)) return(a)
+  if (is.list(a) && is.list(b) && length(a) == length(b) && identical(attributes(a), attributes(b))) {
+    return(`attributes<-`(Map(unify, a, b, MoreArgs = list(owner, ragged)), attributes(a)))
+  }
+  plain <- function(x) is.null(x) || (is_number_like(x) && (!is.object(x) || stats::is.ts(x)))
+  if (!plain(a) || !plain(b)) return(POISON)
+  met <- common_description(a, b)
+  if (is.na(met$n) && !ragged && !is.na(length_of(a))) return(POISON)
+  if (is_unknown(a) && identical(a$owner, owner) && identical(mget(names(met), a), met)) return(a)
+  new_join_value(met, owner)
+}
+
+new_join_value <- function(description, owner) {
+  value <- do.call(new_number, c(list(new_register(description$n)), description))
+  value$owner <- owner
+  value
+}
+
+common_description <- function(a, b) {
+  n <- if (identical(length_of(a), length_of(b))) length_of(a) else NA_real_
+  shape <- shape_of(a)
+  doubt <- max(doubt_of(a), doubt_of(b), if (!identical(shape, shape_of(b))) NAMES_VARY)
+  if (!identical(shape$dim, shape_of(b)$dim) || is.null(a) || is.null(b)) doubt <- SHAPE_VARIES
+  if (is.na(n) || doubt == SHAPE_VARIES) shape <- NULL
+  types <- setdiff(c(type_of(a), type_of(b)), "blank")
+  mixed <- "mixed" %in% types || ("logical" %in% types && length(types) > 1)
+  list(n = n, type = if (mixed) "mixed" else common_type(list(a, b)), shape = shape, doubt = doubt)
+}
+
+unify_vars <- function(a, b, owner, ragged = TRUE) {
+  for (id in names(a)) {
+    if (identical(a[[id]], b[[id]], num.eq = FALSE)) next
+    for (name in union(names(a[[id]]), names(b[[id]]))) {
+      a[[id]][[name]] <- unify_bindings(a[[id]][[name]], b[[id]][[name]], owner, ragged)
+    }
+  }
+  a
+}
+
+unify_bindings <- function(a, b, owner, ragged) {
+  if (identical(a, b, num.eq = FALSE)) return(a)
+  if (!has_value(a) || !has_value(b)) return(value_binding(POISON))
+  a["value"] <- list(unify(a$value, b$value, owner, ragged))
+  if (is.null(a$early) && !is.null(b$early)) a$early <- b$early
+  a
+}
+
+# The moves that put `value` into the registers of `met` that belong to `owner`.
+value_moves <- function(met, value, owner) {
+  if (is.list(met) && !identical(met, value)) {
+    return(do.call(c, unname(Map(value_moves, met, value, MoreArgs = list(owner)))))
+  }
+  if (is_unknown(met) && identical(met$owner, owner) && !identical(met, value)) {
+    list(list(to = met, from = value))
+  }
+}
+
+variable_moves <- function(met, vars, owner) {
+  moves <- list()
+  for (id in names(met)) {
+    if (identical(met[[id]], vars[[id]])) next
+    for (name in names(met[[id]])) {
+      moves <- c(moves, value_moves(met[[id]][[name]]$value, vars[[id]][[name]]$value, owner))
+    }
+  }
+  moves
+}

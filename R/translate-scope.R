@@ -1,0 +1,166 @@
+# Variables: the frames of the functions being translated, their lazy arguments, and the user's
+# environments beyond them.
+#
+# A frame's bindings live in `tr$vars`, an ordinary list, so that a branch can keep a copy. A binding
+# is list(value), a promise list(expr, frame, default), or list(missing = TRUE).
+
+value_binding <- function(value) list(value = value)
+
+has_value <- function(binding) identical(names(binding)[1], "value")
+
+is_promise <- function(binding) identical(names(binding)[1], "expr")
+
+# A real environment that translated code reads. The `root` is the translated function's own, which
+# may be another at the next call.
+new_scope <- function(home, root = FALSE) {
+  scope <- list(home = home, root = root, seen = new.env(parent = emptyenv()))
+  tr$scopes[[length(tr$scopes) + 1]] <- scope
+  scope
+}
+
+scope_of <- function(home) {
+  for (scope in tr$scopes) if (!scope$root && identical(scope$home, home)) return(scope)
+  new_scope(home)
+}
+
+# What the name means in a real environment, as list(value), or NULL.
+find_global <- function(name, home, mode) {
+  if (mode == "function") {
+    value <- get0(name, home, mode = mode)
+    return(if (!is.null(value)) list(value = value))
+  }
+  while (!identical(home, emptyenv())) {
+    if (exists(name, home, inherits = FALSE)) {
+      return(if (bindingIsActive(name, home)) list(active = TRUE) else list(value = get(name, home)))
+    }
+    if (mode == "own") break
+    home <- parent.env(home)
+  }
+}
+
+# The same, remembered so that a later call can tell whether the translation still holds.
+read_global <- function(name, scope, mode = "any") {
+  key <- paste(mode, name)
+  seen <- scope$seen[[key]]
+  if (is.null(seen)) {
+    seen <- list(name = name, mode = mode, home = if (!scope$root) scope$home,
+                 found = find_global(name, scope$home, mode))
+    scope$seen[[key]] <- seen
+    if (!isNamespace(scope$home)) tr$dependencies[[length(tr$dependencies) + 1]] <- seen
+  }
+  if (!is.null(seen$found$active)) refuse("reads the active binding `", name, "`")
+  seen$found
+}
+
+# `parent` is the frame in which the function was defined, or NULL if `scope` encloses it directly.
+new_frame <- function(parent, scope = parent$scope, bindings = list()) {
+  tr$frames <- tr$frames + 1
+  id <- as.character(tr$frames)
+  tr$vars[[id]] <- bindings
+  list2env(list(id = id, parent = parent, scope = scope, writes = 0, written = numeric(),
+                library = isNamespace(scope$home)), parent = emptyenv())
+}
+
+# Forgets a finished frame, unless a closure still refers to it.
+close_frame <- function(frame) if (is.null(frame$captured)) tr$vars[[frame$id]] <- NULL
+
+frame_bindings <- function(frame) {
+  tr$vars[[frame$id]] %||% refuse("uses a function that was made on only some paths")
+}
+
+# The nearest frame from `frame` outward that binds `name`, or NULL.
+frame_with <- function(name, frame) {
+  while (!is.null(frame) && is.null(frame_bindings(frame)[[name]])) frame <- frame$parent
+  frame
+}
+
+note_writes <- function(names, frame) {
+  frame$writes <- frame$writes + 1
+  frame$written[names] <- frame$writes
+}
+
+set_variable <- function(name, value, frame) {
+  force(value)
+  note_writes(name, frame)
+  tr$vars[[frame$id]][[name]] <- value_binding(value)
+  value
+}
+
+get_variable <- function(name, frame) {
+  owner <- frame_with(name, frame)
+  if (!is.null(owner)) return(force_binding(name, owner))
+  found <- read_global(name, frame$scope) %||%
+    emit_stop("reads a variable that does not exist", sprintf("object '%s' not found", name))
+  if (is.function(found$value)) find_builtin(found$value, name)
+  found$value
+}
+
+# As R does, passes over variables that are not functions.
+get_function <- function(name, frame) {
+  owner <- frame_with(name, frame)
+  while (!is.null(owner)) {
+    value <- force_binding(name, owner)
+    if (is.function(value) || is_kind(value, "closure")) return(value)
+    owner <- frame_with(name, owner$parent)
+  }
+  found <- read_global(name, frame$scope, "function") %||%
+    emit_stop("is not a function", sprintf("could not find function \"%s\"", name))
+  found$value
+}
+
+force_binding <- function(name, frame) {
+  binding <- tr$vars[[frame$id]][[name]]
+  if (is_promise(binding)) {
+    tr$vars[[frame$id]][[name]] <- list(missing = TRUE)
+    value <- evaluate(binding$expr, binding$frame)
+    early <- if (tr$speculating) list(promise = binding, stamp = promise_stamp(binding))
+    binding <- c(value_binding(value), list(early = early))
+    tr$vars[[frame$id]][[name]] <- binding
+  } else if (!has_value(binding)) {
+    emit_stop("lacks an argument", sprintf("argument \"%s\" is missing, with no default", name))
+  } else if (!is.null(binding$early) && binding$early$stamp != promise_stamp(binding$early$promise)) {
+    refuse("changes what the lazy argument `", name, "` depends on before it is sure to be used")
+  }
+  if (is_kind(binding$value, "poison")) {
+    refuse("uses `", name, "`, whose kind or shape depends on the path taken")
+  }
+  binding$value
+}
+
+# A number that changes when a variable that the promise may read is assigned.
+promise_stamp <- function(promise) {
+  frame <- promise$frame
+  stamp <- 0
+  while (!is.null(frame)) {
+    writes <- if (promise$default) frame$written[all.names(promise$expr)] else frame$writes
+    stamp <- stamp + sum(writes, na.rm = TRUE)
+    frame <- frame$parent
+  }
+  stamp
+}
+
+# Evaluates pending arguments before `code` branches or loops, since a value that was computed on one
+# path does not exist on the others. This is undone if it has an effect, and force_binding() checks
+# that the earlier evaluation changed nothing.
+speculate <- function(code, frame) {
+  mentioned <- all.names(code)
+  while (!is.null(frame)) {
+    for (name in names(frame_bindings(frame))) {
+      binding <- tr$vars[[frame$id]][[name]]
+      if (is_promise(binding) && (!binding$default || name %in% mentioned) &&
+            !any(c("<-", "=") %in% all.names(binding$expr))) {
+        force_early(name, frame)
+      }
+    }
+    frame <- frame$parent
+  }
+}
+
+force_early <- function(name, frame) {
+  mark <- checkpoint()
+  outcome <- attempt({
+    tr$speculating <- tr$tentative <- TRUE
+    force_binding(name, frame)
+  })
+  if (is.null(outcome) || inherits(outcome, "condition") || !is_quiet_since(mark)) roll_back(mark)
+}

@@ -1,0 +1,249 @@
+# R's syntax, and the functions that do not simply evaluate their arguments. Each rule takes the call
+# and the frame.
+
+syntax_rules <- function() {
+  first_argument <- function(expr, frame) if (length(expr) > 1) evaluate(expr[[2]], frame)
+  list(
+    `{` = translate_block, `(` = first_argument, `if` = translate_if, switch = translate_switch,
+    `for` = translate_for, `while` = translate_while, `repeat` = translate_repeat,
+    `break` = translate_break, `next` = translate_next,
+    return = function(expr, frame) {
+      jump(frame$returned %||% refuse("is not directly in a function"), first_argument(expr, frame))
+    },
+    `<-` = translate_assignment, `=` = translate_assignment,
+    `<<-` = function(expr, frame) translate_assignment(expr, frame, outer = TRUE),
+    `function` = translate_closure, `&&` = short_circuit("&"), `||` = short_circuit("|"),
+    `$` = function(expr, frame) extract_field(evaluate(expr[[2]], frame), as.character(expr[[3]])),
+    `::` = translate_namespace, `:::` = translate_namespace, quote = function(expr, frame) expr[[2]],
+    invisible = first_argument, suppressWarnings = first_argument, suppressMessages = first_argument,
+    missing = function(expr, frame) is_missing(as.character(expr[[2]]), frame),
+    match.arg = translate_match_arg, with = translate_with, ifelse = translate_ifelse,
+    replicate = translate_replicate, do.call = translate_do_call,
+    match.fun = function(expr, frame) as_function(first_argument(expr, frame), frame),
+    stop = translate_stop, stopifnot = translate_stopifnot, try = translate_try,
+    tryCatch = translate_try, warning = function(expr, frame) emit_stop("raises a warning")
+  )
+}
+
+translate_block <- function(expr, frame) {
+  value <- NULL
+  statements <- as.list(expr)[-1]
+  for (i in seq_along(statements)) {
+    if (i > 1 && !frame$library) note_stray_term(statements, i)
+    value <- evaluate(statements[[i]], frame)
+  }
+  value
+}
+
+# A line that starts with `+` is a new statement, though it was surely meant to go on with the last.
+note_stray_term <- function(statements, i) {
+  calls <- function(expr, names) is.call(expr) && as.character(expr[[1]])[1] %in% names
+  start <- statements[[i]]
+  while (calls(start, c("+", "-", "*", "/")) && length(start) == 3) start <- start[[2]]
+  if (!calls(start, c("+", "-"))) return()
+  # A last line may well be a negative value, unless the line before it is thrown away.
+  discarded <- i < length(statements) || calls(statements[[i - 1]], c("+", "-", "*", "/", "sum"))
+  if (calls(start, "+") || discarded) {
+    tr$notes <- c(tr$notes, blame(paste0(
+      "starts a line with `", start[[1]], "`, so R reads it as a statement of its own and does not ",
+      "join it to the line above. Move the `", start[[1]], "` to the end of that line."
+    ), statements[[i]]))
+  }
+}
+
+translate_if <- function(expr, frame) {
+  test <- as_condition(evaluate(expr[[2]], frame))
+  otherwise <- function() if (length(expr) == 4) evaluate(expr[[4]], frame)
+  if (!is_unknown(test)) return(if (test) evaluate(expr[[3]], frame) else otherwise())
+  speculate(expr, frame)
+  branch(test, evaluate(expr[[3]], frame), otherwise())
+}
+
+# The value of `code` as list(value) if computing it can do no harm. Otherwise undoes it.
+if_harmless <- function(code) {
+  mark <- checkpoint()
+  outcome <- reachable(code)
+  untouched <- identical(tr$vars, mark$vars) && length(tr$sites) == length(mark$sites)
+  if (!is.null(outcome) && untouched && is_quiet_since(mark)) return(outcome)
+  roll_back(mark)
+  NULL
+}
+
+short_circuit <- function(op) {
+  operand <- function(expr, frame) {
+    value <- as_operand(evaluate(expr, frame))
+    if (!length_of(value) %in% c(1, NA)) refuse("is given other than one value")
+    plain(fix_length(value, 1))
+  }
+  function(expr, frame) {
+    left <- operand(expr[[2]], frame)
+    both <- function() compare(op, left, operand(expr[[3]], frame))
+    settled <- op == "|"
+    if (!is_unknown(left)) return(if (identical(left != 0, settled)) settled else both())
+    speculate(expr[[3]], frame)
+    eager <- if_harmless(both())
+    if (!is.null(eager)) return(eager[[1]])
+    if (settled) branch(test_each("is_true", left), TRUE, both()) else branch(test_each("is_not_false", left), both(), FALSE)
+  }
+}
+
+translate_ifelse <- function(expr, frame) {
+  arguments <- match_arguments(ifelse, call_arguments(expr, frame))
+  test <- as_operand(argument_value(arguments$test))
+  if (is_unknown(test)) {
+    speculate(expr, frame)
+    sides <- if_harmless(lapply(arguments[c("yes", "no")], argument_value))
+    if (!is.null(sides)) return(select(test, sides[[1]]$yes, sides[[1]]$no))
+  }
+  arguments$test <- value_binding(test)
+  apply_function(lazy_ifelse, arguments)
+}
+
+translate_switch <- function(expr, frame) {
+  choice <- evaluate(expr[[2]], frame)
+  cases <- as.list(expr)[-(1:2)]
+  if (is_known(choice)) {
+    numbered <- Map(function(case, i) if (is_empty_argument(case)) EMPTY else i, cases, seq_along(cases))
+    taken <- fold(switch, c(list(choice), numbered))
+    return(if (!is.null(taken)) evaluate(cases[[taken]], frame))
+  }
+  choice <- whole(fix_length(as_operand(choice), 1))
+  speculate(expr, frame)
+  from <- function(i) {
+    if (i > length(cases)) return(NULL)
+    branch(test_each("is_true", compare("==", choice, i)), evaluate(cases[[i]], frame), from(i + 1))
+  }
+  from(1)
+}
+
+translate_assignment <- function(expr, frame, outer = FALSE) {
+  value <- evaluate(expr[[3]], frame)
+  variable <- expr[[2]]
+  while (is.call(variable)) variable <- variable[[2]]
+  variable <- as.character(variable)
+  owner <- frame
+  if (outer) {
+    owner <- frame_with(variable, frame$parent) %||% refuse("assigns outside the function", final = TRUE)
+    tr$outer_writes <- tr$outer_writes + 1
+  }
+  # The value of the variable once `target`, a part of it, is `part`.
+  replaced <- function(target, part) {
+    if (!is.call(target)) return(part)
+    whole <- if (is.call(target[[2]])) evaluate(target[[2]], frame) else get_variable(variable, owner)
+    if (is.environment(whole) && !is_unknown(whole)) refuse("assigns outside the function", final = TRUE)
+    replaced(target[[2]], replace_part(target, whole, part, frame))
+  }
+  if (outer && is.call(expr[[2]]) && !identical(frame_with(variable, frame), owner)) {
+    refuse("assigns to a variable that it also has as a local")
+  }
+  set_variable(variable, replaced(expr[[2]], value), owner)
+  value
+}
+
+replace_part <- function(target, whole, part, frame) {
+  name <- paste0(as.character(target[[1]]), "<-")
+  if (identical(name, "$<-")) return(replace_element(whole, list(as.character(target[[3]])), part, TRUE))
+  f <- get_function(name, frame)
+  arguments <- c(list(value_binding(whole)), call_arguments(target[-2], frame), list(value = value_binding(part)))
+  apply_function(f, arguments, find_builtin(f, name))
+}
+
+translate_closure <- function(expr, frame) {
+  frame$captured <- TRUE
+  definition <- as.function(c(as.list(expr[[2]]), list(expr[[3]])), envir = emptyenv())
+  list2env(list(.kind = "closure", definition = definition, frame = frame), parent = emptyenv())
+}
+
+translate_namespace <- function(expr, frame) {
+  value <- fold(eval, list(expr, baseenv()))
+  if (is.function(value)) find_builtin(value, as.character(expr[[3]]))
+  value
+}
+
+is_missing <- function(name, frame) {
+  if (!is.na(frame$written[name])) {
+    if (is_unknown(frame_bindings(frame)[[name]]$value) && is.null(frame$supplied[[name]])) {
+      refuse("is asked after the argument may have been assigned")
+    }
+    return(FALSE)
+  }
+  argument <- frame$supplied[[name]]
+  if (is.null(argument)) return(TRUE)
+  # An argument that only passes on one with neither value nor default is missing too.
+  if (!is.symbol(argument$expr)) return(FALSE)
+  passed <- as.character(argument$expr)
+  caller <- argument$frame
+  passed %in% names(formals(caller$definition %||% function() NULL)) && is_missing(passed, caller) &&
+    (!is.null(caller$supplied[[passed]]) || is_empty_argument(formals(caller$definition)[[passed]]))
+}
+
+translate_match_arg <- function(expr, frame) {
+  arguments <- match_arguments(match.arg, call_arguments(expr, frame))
+  if (is.null(arguments$choices)) {
+    default <- formals(frame$definition)[[as.character(arguments$arg$expr)]]
+    arguments$choices <- value_binding(evaluate(default, frame))
+  }
+  fold(match.arg, need_known(lapply(arguments, argument_value), "its choice"))
+}
+
+translate_with <- function(expr, frame) {
+  arguments <- match_arguments(with, call_arguments(expr, frame))
+  data <- argument_value(arguments$data)
+  if (!is.list(data)) refuse("is only translated for a list or a data frame")
+  data <- unclass(data)[nzchar(names(data)) & !duplicated(names(data))]
+  inner <- new_frame(arguments$expr$frame %||% frame, bindings = lapply(data, value_binding))
+  # return() inside with() ends only the with().
+  inner$returned <- list(label = new_label(), frames = setdiff(names(tr$vars), inner$id))
+  reachable(jump(inner$returned, evaluate(arguments$expr$expr %||% arguments$expr$value, inner)))
+  close_join(inner$returned)
+}
+
+translate_replicate <- function(expr, frame) {
+  arguments <- match_arguments(replicate, call_arguments(expr, frame))
+  code <- arguments$expr
+  once <- translate_closure(call("function", formals(function(...) NULL), code$expr %||% code$value),
+                            code$frame %||% frame)
+  simplify <- argument_value(arguments$simplify %||% value_binding(TRUE))
+  call_with(sapply, call_with(seq_len, argument_value(arguments$n)), once,
+            simplify = !isFALSE(need_known(simplify, "`simplify`")))
+}
+
+as_function <- function(f, frame) if (is.character(f)) get_function(f, frame) else f
+
+translate_do_call <- function(expr, frame) {
+  values <- lapply(match_arguments(do.call, call_arguments(expr, frame)), argument_value)
+  if (length(values) != 2 || !is.list(values$args) || any(vapply(values$args, is.language, NA))) {
+    refuse("is only translated for a function and a list of values")
+  }
+  apply_function(as_function(values$what, frame), lapply(values$args, value_binding))
+}
+
+translate_stop <- function(expr, frame) {
+  parts <- call_arguments(expr, frame)
+  parts <- parts[!(names(parts) %||% character(length(parts))) %in% c("call.", "domain")]
+  # A message that has to be computed, or a condition object, is left to R.
+  literal <- all(vapply(parts, function(part) is.character(part$value), NA))
+  emit_stop("raises an error", if (literal) paste(unlist(parts), collapse = ""))
+}
+
+translate_stopifnot <- function(expr, frame) {
+  checks <- call_arguments(expr, frame)
+  for (i in seq_along(checks)) {
+    test <- as_operand(argument_value(checks[[i]]))
+    if (!is_logical_type(test)) refuse("is given something other than TRUE or FALSE")
+    label <- c(names(checks)[i], "")[1]
+    guard(test, "raises an error", if (nzchar(label)) label else paste(deparse1(checks[[i]]$expr), "is not TRUE"))
+  }
+}
+
+# The handler is never translated: if the error comes, the job is handed to R.
+translate_try <- function(expr, frame) {
+  arguments <- call_arguments(expr, frame)
+  given <- names(arguments) %||% character(length(arguments))
+  if (!all(given %in% c("", "expr", "error", "silent"))) refuse("handles more than errors")
+  outer <- tr$tentative
+  tr$tentative <- TRUE
+  value <- argument_value(arguments[given %in% c("", "expr")][[1]])
+  tr$tentative <- outer
+  value
+}

@@ -1,0 +1,142 @@
+# The values that the translator passes around.
+#
+# A known value is just the R object. The others are environments, which R's list functions carry as
+# opaque elements, with a `.kind`: an unknown "number" vector, a "closure" defined in the function,
+# or "poison", which stands for something that differs too much between paths to be used.
+
+is_kind <- function(x, kind) is.environment(x) && identical(x$.kind, kind)
+
+is_unknown <- function(x) is.environment(x) && identical(x$.kind, "number")
+
+POISON <- list2env(list(.kind = "poison"), parent = emptyenv())
+
+# Stands for the subscript left out of `x[, 1]`.
+EMPTY <- structure(list(), class = "buffon_empty")
+
+is_known <- function(x) {
+  if (is.list(x)) !any(rapply(x, is.environment, "environment", how = "unlist")) else !is.environment(x)
+}
+
+is_number_like <- function(x) is_unknown(x) || is.numeric(x) || is.logical(x)
+
+# How much of a value's attributes differs between points.
+SURE <- 0
+NAMES_VARY <- 1
+SHAPE_VARIES <- 2
+
+# An unknown vector in `register`, of length `n` (NA if that varies).
+# - `type` is R's; or "blank" for a logical that is all NA, or "mixed" if it is sometimes logical.
+# - `shape` holds its names and dimensions, to be trusted as far as `doubt` allows.
+# - `range`, if not NULL, says that it holds whole numbers between those two.
+# Some values also get `origin` (another number and a known offset from it), `negated` (the value
+# that it is minus), `sequence` (see new_sequence()) or `owner` (see unify()).
+new_number <- function(register, n, type = "double", shape = NULL, doubt = SURE, range = NULL) {
+  list2env(list(.kind = "number", register = register, n = as.double(n), type = type, shape = shape,
+                doubt = doubt, range = range), parent = emptyenv())
+}
+
+# The same numbers with other attributes or another type.
+relabel <- function(x, shape = NULL, doubt = SURE, type = x$type) {
+  copy <- list2env(as.list(x, all.names = TRUE), parent = emptyenv())
+  list2env(list(shape = shape, doubt = doubt, type = type, owner = NULL), copy)
+}
+
+length_of <- function(x) if (is_unknown(x)) x$n else as.double(length(x))
+
+shape_of <- function(x) if (is_unknown(x)) x$shape else value_shape(x)
+
+doubt_of <- function(x) if (is_unknown(x)) x$doubt else SURE
+
+most_doubt <- function(values) max(SURE, vapply(values, doubt_of, 0))
+
+type_of <- function(x) {
+  if (is_unknown(x)) x$type else if (is.null(x) || (is.logical(x) && all(is.na(x)))) "blank" else typeof(x)
+}
+
+is_integer_type <- function(x) type_of(x) %in% c("integer", "logical", "blank")
+
+is_logical_type <- function(x) type_of(x) %in% c("logical", "blank")
+
+# The type that R coerces the values to when it puts them in one vector.
+common_type <- function(values) {
+  types <- c("blank", "logical", "mixed", "integer", "double")
+  types[max(1, match(vapply(values, type_of, ""), types))]
+}
+
+range_of <- function(x) {
+  if (is_unknown(x)) return(x$range)
+  if (length(x) > 0 && all(is.finite(x)) && all(x == trunc(x))) as.double(range(x))
+}
+
+is_within <- function(x, low, high) {
+  range <- range_of(x)
+  !is.null(range) && range[1] >= low && range[2] <= high
+}
+
+# `x` if it can take part in arithmetic, without any class that leaves its numbers as they are.
+as_operand <- function(x) {
+  if (is_unknown(x) || (!is.object(x) && (is.numeric(x) || is.logical(x)))) return(x)
+  if (is.null(x)) return(logical())
+  if (is_kind(x, "poison")) refuse("uses a value whose kind or shape depends on the path taken")
+  if (!is_numbers(x) || !inherits(x, c("ts", "table", "AsIs", "logLik"))) {
+    refuse("is given ", describe_value(x), " where buffon needs plain numbers")
+  }
+  `attributes<-`(x, value_shape(x))
+}
+
+register_of <- function(x) {
+  if (is_unknown(x)) x$register %||% sequence_register(x) else constant_register(as_operand(x))
+}
+
+# `x` itself if it is known, and otherwise a refusal that calls it `what`.
+need_known <- function(x, what) {
+  if (!is_known(x)) refuse("needs ", what, " to be the same at every point")
+  x
+}
+
+need_fixed <- function(x) {
+  if (is.na(length_of(x))) refuse("needs a vector whose length is the same at every point")
+  x
+}
+
+# An R vector with the length and attributes of `x`, so that R itself can say what an operation on
+# `x` gives, or that it is an error.
+stand_in <- function(x, values = vector(if (is_logical_type(x)) "logical" else "double", x$n)) {
+  if (!is_unknown(x)) return(x)
+  if (need_fixed(x)$doubt == SHAPE_VARIES && x$n > 1) {
+    refuse("needs dimensions that are the same at every point")
+  }
+  `attributes<-`(values, x$shape)
+}
+
+# `x` with the length `n`, which is checked at run time.
+fix_length <- function(x, n) {
+  if (!is.na(length_of(x))) {
+    if (length_of(x) != n) refuse("gives values of different lengths")
+    return(x)
+  }
+  compute("copy", list(x), n, x$type, doubt = x$doubt, site = new_site("changes its length"))
+}
+
+# The length of `x` as a value, known or not.
+length_value <- function(x) {
+  if (!is.na(length_of(x))) return(as.integer(length_of(x)))
+  x$sequence$count %||% compute("length", list(x), 1, "integer", range = c(0, TRANSLATOR_LIMITS$cells))
+}
+
+# The `count` numbers from `from` in steps of `step`. They are not computed until they are needed,
+# because a `for` loop can count through them instead.
+new_sequence <- function(from, step, count, type, range = NULL) {
+  sequence <- new_number(NULL, NA, type, range = range)
+  sequence$sequence <- list(from = from, step = step, count = count)
+  sequence
+}
+
+sequence_element <- function(sequence, position) {
+  if (identical(sequence$step, 1)) return(arith("+", position, arith("-", sequence$from, 1)))
+  arith("+", sequence$from, arith("*", sequence$step, arith("-", position, 1)))
+}
+
+sequence_register <- function(x) {
+  sequence_element(x$sequence, compute("range", list(x$sequence$count), NA))$register
+}

@@ -1,0 +1,129 @@
+# The translator's entry point and its state. docs/translator.md explains the design.
+#
+# It is an interpreter of R in which some numbers are unknown: what is known is computed by R, and
+# what depends on the point or on chance becomes instructions for Rust.
+
+# Past these a function runs in R. ?buffon_translator states them.
+TRANSLATOR_LIMITS <- list(calls = 30, depth = 400, steps = 20000, unrolled = 100, cells = 2^28)
+
+# The state of the translation in progress.
+tr <- new.env(parent = emptyenv())
+
+fresh_state <- function() {
+  list(
+    code = list(), count = 0, lengths = numeric(), constants = list(), labels = 0, cells = 0,
+    sites = list(list(call = NULL, problem = "met lengths that do not match", is_error = FALSE)),
+    registers = utils::hashtab("address"), numbers = new.env(), purity = utils::hashtab("address"),
+    vars = list(), frames = 0, edges = list(), scopes = list(), dependencies = list(),
+    depth = 0, calls = 0, steps = 0, draws = 0, outer_writes = 0, call = NULL, leave = NULL,
+    speculating = FALSE, tentative = FALSE, folding = FALSE, notes = character()
+  )
+}
+
+# Translates a bound function (see bind_function()). Returns the `dependencies` that were read, any
+# `notes` for the user, and one of: `program` with its `template`, `sites` and `random`; `refusal`,
+# a sentence that says why not; or `fails`, if every call would be an error. `outputs` is the
+# expected length of the value, or a function that finds it.
+translate <- function(bound, outputs) {
+  # Reading a variable can force a promise that calls buffon.
+  outer <- as.list(tr)
+  on.exit({
+    rm(list = ls(tr), envir = tr)
+    list2env(outer, tr)
+  })
+  list2env(fresh_state(), tr)
+  outcome <- tryCatch(
+    withCallingHandlers(
+      translate_bound(bound, outputs),
+      warning = function(w) tryInvokeRestart("muffleWarning"),
+      error = function(e) if (tr$folding) fail_as_r_did(e)
+    ),
+    buffon_refusal = function(refusal) list(refusal = conditionMessage(refusal)),
+    error = function(e) list(refusal = blame("is used in a way that buffon does not translate"))
+  )
+  c(outcome, list(dependencies = tr$dependencies, notes = unique(tr$notes)))
+}
+
+translate_bound <- function(bound, outputs) {
+  point <- new_number(new_register(bound$size), bound$size)
+  arguments <- c(lapply(bound$slots, function(slot) gather_known(point, slot$index, slot$shape)),
+                 bound$data)
+  tr$call <- as.call(list(as.symbol(bound$arg)))
+  if (!is.primitive(bound$f)) new_scope(environment(bound$f), root = TRUE)
+  result <- reachable(apply_function(bound$f, lapply(arguments, value_binding), root = TRUE))
+  if (is.null(result)) return(never_returns())
+  value <- result[[1]]
+  if (is_kind(value, "poison")) refuse("does not always return numbers of one shape")
+  if (!is_number_like(value) || identical(length_of(value), 0)) return(list(fails = TRUE))
+  if (is.na(length_of(value))) {
+    value <- fix_length(value, if (is.function(outputs)) outputs() else outputs)
+  }
+  output <- register_of(value)
+  list(program = program_data(output), sites = tr$sites, random = tr$draws > 0,
+       template = `attributes<-`(numeric(length_of(value)), shape_of(value)))
+}
+
+never_returns <- function() {
+  last <- tr$sites[[length(tr$sites)]]
+  if (last$is_error) list(fails = TRUE) else list(refusal = blame(last$problem, last$call))
+}
+
+# The program as the plain data that Rust reads.
+program_data <- function(output) {
+  code <- tr$code[seq_len(tr$count)]
+  list(
+    lengths = replace(tr$lengths, is.na(tr$lengths), -1),
+    constant_registers = vapply(tr$constants, `[[`, 0, "register"),
+    constants = lapply(tr$constants, `[[`, "values"),
+    ops = as.character(unlist(lapply(code, `[[`, "ops"))),
+    words = as.double(unlist(lapply(code, `[[`, "words"))),
+    output = output,
+    messages = vapply(tr$sites, function(site) site$message %||% blame(site$problem, site$call), ""),
+    errors = as.double(vapply(tr$sites, `[[`, NA, "is_error"))
+  )
+}
+
+# A sentence about the user's call that is being translated.
+blame <- function(problem, call = tr$call) {
+  if (is.null(call)) return(paste("the function", problem))
+  text <- deparse(call, width.cutoff = 60, nlines = 2)
+  paste0("`", trimws(text[1]), if (length(text) > 1) " ...", "` ", problem)
+}
+
+# Gives up. Unless the refusal is `final`, a loop may be tried again in another form.
+refuse <- function(..., final = FALSE) {
+  stop(structure(list(message = blame(paste0(...)), call = NULL, final = final),
+                 class = c("buffon_refusal", "condition")))
+}
+
+# Evaluates `code`, and returns list(value), or NULL if the path that it translates never ends here.
+reachable <- function(code) {
+  saved <- mget(c("leave", "depth", "calls", "call", "speculating", "tentative"), tr)
+  on.exit(list2env(saved, tr))
+  callCC(function(leave) {
+    tr$leave <- leave
+    list(code)
+  })
+}
+
+# Leaves the innermost reachable(): the instruction just emitted never falls through.
+abandon <- function() tr$leave(NULL)
+
+# Like reachable(), but gives the refusal if there is one that need not be final.
+attempt <- function(code) {
+  tryCatch(reachable(code), buffon_refusal = function(refusal) {
+    if (refusal$final) stop(refusal)
+    refusal
+  })
+}
+
+# What roll_back() needs to undo everything that is translated after this.
+checkpoint <- function() mget(c("count", "vars", "edges", "draws", "outer_writes", "sites"), tr)
+
+roll_back <- function(mark) list2env(mark, tr)
+
+# Whether nothing since the checkpoint has drawn, jumped out or assigned in an enclosing function.
+is_quiet_since <- function(mark) {
+  tr$draws == mark$draws && tr$outer_writes == mark$outer_writes &&
+    length(tr$edges) == length(mark$edges)
+}

@@ -1,0 +1,155 @@
+//! Loads translated programs, and keeps the evidence that R needs to check them.
+
+use std::cell::RefCell;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use buffon_core::function::{Evaluator, Function, row};
+use buffon_core::program::{Program, Site, Source};
+use buffon_core::rng::Stream;
+use buffon_core::run::Runner;
+use buffon_core::{Error, Result};
+use extendr_api::prelude::{List, Robj, list};
+
+use crate::args::Args;
+use crate::job::Job;
+
+/// How many of a job's first points are compared with R.
+const CHECKED_POINTS: usize = 3;
+
+pub fn read(data: &Args) -> Result<Program> {
+    let texts = |name| data.object(name)?.as_string_vector().ok_or_else(|| Error::malformed(name));
+    let copy = |values: &Robj| -> Result<Vec<f64>> {
+        let values = values.as_real_slice().ok_or_else(|| Error::malformed("a constant"))?;
+        let mut copy = buffon_core::error::try_filled(0.0, values.len())?;
+        copy.copy_from_slice(values);
+        Ok(copy)
+    };
+    let constants = data.objects("constants")?.iter().map(copy).collect::<Result<Vec<_>>>()?;
+    let site = |(message, &flag): (String, &f64)| Site { message, is_error: flag != 0.0 };
+    Program::new(Source {
+        lengths: data.numbers("lengths")?.to_vec(),
+        constants: data.counts("constant_registers")?.into_iter().zip(constants).collect(),
+        ops: texts("ops")?,
+        words: data.counts("words")?,
+        output: data.count("output")?,
+        sites: texts("messages")?.into_iter().zip(data.numbers("errors")?).map(site).collect(),
+    })
+}
+
+impl Job<'_> {
+    pub(crate) fn program(&self, spec: &Args) -> Result<Box<dyn Function>> {
+        let program = read(&spec.list("program")?)?;
+        // A program from a saved result has no R function left to be compared with.
+        let Ok(bound) = spec.object("bound").cloned() else { return Ok(Box::new(program)) };
+        let (data, evidence) = (spec.object("program")?.clone(), Arc::new(Mutex::default()));
+        let watched = Watched { program, evidence: Arc::clone(&evidence) };
+        self.report(move || {
+            let Evidence { seen, failed_at } = std::mem::take(&mut *lock(&evidence));
+            let seen = seen.into_iter().map(|(point, values)| list!(point = point, values = values));
+            let failed_at = failed_at.map_or_else(|| Robj::from(()), Robj::from);
+            let seen = List::from_values(seen);
+            Some(list!(kind = "program", bound = bound, program = data, seen = seen, failed_at = failed_at).into())
+        });
+        Ok(Box::new(watched))
+    }
+}
+
+#[derive(Default)]
+struct Evidence {
+    /// Points with their values.
+    seen: Vec<(Vec<f64>, Vec<f64>)>,
+    failed_at: Option<Vec<f64>>,
+}
+
+fn lock(evidence: &Mutex<Evidence>) -> MutexGuard<'_, Evidence> {
+    evidence.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+struct Watched {
+    program: Program,
+    evidence: Arc<Mutex<Evidence>>,
+}
+
+impl Function for Watched {
+    fn inputs(&self) -> usize {
+        self.program.inputs()
+    }
+
+    fn outputs(&self) -> usize {
+        self.program.outputs()
+    }
+
+    fn evaluator<'a>(&'a self, runner: &'a Runner) -> Result<Box<dyn Evaluator + 'a>> {
+        let inner = self.program.interpreter(runner)?;
+        Ok(Box::new(Witness { inner, evidence: &self.evidence, wanted: true }))
+    }
+}
+
+struct Witness<'a, E> {
+    inner: E,
+    evidence: &'a Mutex<Evidence>,
+    wanted: bool,
+}
+
+impl<E> Witness<'_, E> {
+    #[cold]
+    fn keep(&mut self, n: usize, points: &[f64], values: &[f64]) {
+        let seen = &mut lock(self.evidence).seen;
+        // The first, last and middle points of a block differ the most if it is a grid.
+        let rows = [0, n.saturating_sub(1), n / 2].into_iter().take(n.min(CHECKED_POINTS - seen.len()));
+        seen.extend(rows.map(|i| (row(points, n, i).collect(), row(values, n, i).collect())));
+        self.wanted = seen.len() < CHECKED_POINTS;
+    }
+
+    #[cold]
+    fn failed(&self, error: &Error) {
+        if let Some((_, point)) = error.details().iter().find(|(name, _)| *name == "point") {
+            lock(self.evidence).failed_at = Some(point.clone());
+        }
+    }
+}
+
+impl<E: Evaluator> Evaluator for Witness<'_, E> {
+    #[inline]
+    fn eval(&mut self, n: usize, points: &[f64], out: &mut [f64], rng: &mut Stream) -> Result<()> {
+        self.inner.eval(n, points, out, rng).inspect_err(|error| self.failed(error))?;
+        if self.wanted {
+            self.keep(n, points, out);
+        }
+        Ok(())
+    }
+
+    fn gradient(&mut self, point: &[f64], gradient: &mut [f64], rng: &mut Stream) -> Result<f64> {
+        let value = self.inner.gradient(point, gradient, rng).inspect_err(|error| self.failed(error))?;
+        if self.wanted {
+            self.keep(1, point, &[value]);
+        }
+        Ok(value)
+    }
+}
+
+thread_local! {
+    /// The programs of the latest `mc_compile()` functions to be called, each with the R data that
+    /// it was read from. Holding that data keeps its address from being reused.
+    static LOADED: RefCell<Vec<(Robj, Program)>> = const { RefCell::new(Vec::new()) };
+}
+
+/// The value of a deterministic program at one point, without the cost of a job. `None` if anything
+/// is amiss or it takes long enough to need interrupts, for which the caller then runs a job.
+pub fn evaluate_quickly(data: Robj, point: &[f64]) -> Option<Vec<f64>> {
+    const KEPT: usize = 4;
+    LOADED.with_borrow_mut(|loaded| {
+        let at = loaded.iter().position(|(source, _)| crate::host::same_object(source, &data));
+        if at.is_none() {
+            let program = read(&Args::new(&data).ok()?).ok()?;
+            loaded.truncate(KEPT - 1);
+            loaded.insert(0, (data, program));
+        }
+        let program = &loaded[at.unwrap_or(0)].1;
+        let (runner, mut out) = (Runner::with_host(1, &|_| false), vec![0.0; program.outputs()]);
+        let mut rng = buffon_core::rng::Key(0).stream(0);
+        (point.len() == program.inputs()).then_some(())?;
+        program.interpreter(&runner).ok()?.eval(1, point, &mut out, &mut rng).ok()?;
+        Some(out)
+    })
+}

@@ -1,0 +1,135 @@
+//! The registers of one point, in one array.
+//!
+//! Register `r` of length 1 is cell `r`, so scalar steps need no lookup. Longer constants stay in
+//! the program, which all threads share.
+
+use std::ops::Range;
+
+use super::Program;
+use super::code::{MAX_LEN, Reg, Register};
+use crate::error::try_filled;
+use crate::{Error, Result};
+
+#[derive(Clone, Copy, Default)]
+pub struct Slot<'p> {
+    pub start: usize,
+    pub len: usize,
+    capacity: usize,
+    pub shared: Option<&'p [f64]>,
+}
+
+impl Slot<'_> {
+    #[inline(always)]
+    pub fn cells(&self) -> Range<usize> {
+        self.start..self.start + self.len
+    }
+}
+
+pub struct Memory<'p> {
+    pub cells: Vec<f64>,
+    pub slots: Vec<Slot<'p>>,
+}
+
+/// All of an array but one range, which is being written.
+#[derive(Clone, Copy)]
+pub struct Around<'a> {
+    before: &'a [f64],
+    after: &'a [f64],
+    resume: usize,
+}
+
+impl<'a> Around<'a> {
+    #[inline(always)]
+    pub fn split(cells: &'a mut [f64], hole: Range<usize>) -> (&'a mut [f64], Self) {
+        let (front, after) = cells.split_at_mut(hole.end);
+        let (before, out) = front.split_at_mut(hole.start);
+        (out, Self { before, after, resume: hole.end })
+    }
+
+    #[inline(always)]
+    pub fn get(self, range: Range<usize>) -> &'a [f64] {
+        if range.end <= self.before.len() {
+            &self.before[range]
+        } else {
+            &self.after[range.start - self.resume..range.end - self.resume]
+        }
+    }
+}
+
+/// The operands of one instruction.
+pub struct Operands<'a> {
+    around: Around<'a>,
+    slots: &'a [Slot<'a>],
+    regs: &'a [Reg],
+}
+
+impl<'a> Operands<'a> {
+    #[inline(always)]
+    pub fn count(&self) -> usize {
+        self.regs.len()
+    }
+
+    #[inline(always)]
+    pub fn get(&self, k: usize) -> &'a [f64] {
+        let slot = &self.slots[self.regs[k]];
+        slot.shared.unwrap_or_else(|| self.around.get(slot.cells()))
+    }
+}
+
+impl<'p> Memory<'p> {
+    pub fn new(program: &'p Program) -> Result<Self> {
+        let code = &program.code;
+        let mut end = code.registers.len();
+        let place = |(reg, register): (Reg, &'p Register)| match register {
+            _ if code.len(reg) == Some(1) => Slot { start: reg, len: 1, capacity: 1, shared: None },
+            Register::Constant(values) => Slot { len: values.len(), shared: Some(values), ..Slot::default() },
+            &Register::Fixed(len) if program.layout.used[reg] => {
+                end += len;
+                Slot { start: end - len, len, capacity: len, shared: None }
+            }
+            _ => Slot::default(),
+        };
+        let slots = code.registers.iter().enumerate().map(place).collect();
+        let mut cells = try_filled(0.0, end)?;
+        for (reg, cell) in cells.iter_mut().enumerate().take(code.registers.len()) {
+            if let Some(&[value]) = code.constant(reg) {
+                *cell = value;
+            }
+        }
+        Ok(Self { cells, slots })
+    }
+
+    #[inline(always)]
+    pub fn read(&self, reg: Reg) -> &[f64] {
+        let slot = &self.slots[reg];
+        slot.shared.unwrap_or_else(|| &self.cells[slot.cells()])
+    }
+
+    #[inline(always)]
+    pub fn write(&mut self, reg: Reg) -> &mut [f64] {
+        &mut self.cells[self.slots[reg].cells()]
+    }
+
+    /// The register `dst` to write, and `args`, which do not include it, to read.
+    #[inline(always)]
+    pub fn split<'a>(&'a mut self, dst: Reg, args: &'a [Reg]) -> (&'a mut [f64], Operands<'a>) {
+        let (out, around) = Around::split(&mut self.cells, self.slots[dst].cells());
+        (out, Operands { around, slots: &self.slots, regs: args })
+    }
+
+    /// Sets the length of a ragged register and keeps its contents. Its room only ever grows.
+    pub fn resize(&mut self, reg: Reg, len: usize) -> Result<()> {
+        let slot = &mut self.slots[reg];
+        if len > slot.capacity {
+            let (start, capacity) = (self.cells.len(), len.max(2 * slot.capacity));
+            if len > MAX_LEN || self.cells.try_reserve(capacity).is_err() {
+                return Err(Error::memory(len));
+            }
+            self.cells.extend_from_within(slot.cells());
+            self.cells.resize(start + capacity, 0.0);
+            (slot.start, slot.capacity) = (start, capacity);
+        }
+        slot.len = len;
+        Ok(())
+    }
+}

@@ -1,0 +1,78 @@
+//! The program as compact steps, for evaluating one point with little overhead.
+
+use super::code::{Code, Compute, Instr};
+use super::layout::Layout;
+use super::op::Op;
+use super::scalar::{Binary, Unary};
+
+/// Numbers are registers, with the destination first, unless they are named.
+#[derive(Clone, Copy, Debug)]
+pub enum Step {
+    Add(u32, u32, u32),
+    Subtract(u32, u32, u32),
+    Multiply(u32, u32, u32),
+    Divide(u32, u32, u32),
+    Square(u32, u32),
+    Sqrt(u32, u32),
+    Move(u32, u32),
+    Unary(Unary, u32, u32),
+    Binary(Binary, u32, u32, u32),
+    /// `dst = vector[position]`.
+    Load(u32, u32, u32),
+    /// `vector[position] = value`.
+    Put(u32, u32, u32),
+    Jump { to: u32 },
+    Unless { test: u32, to: u32 },
+    Repeat { to: u32 },
+    Stop,
+    /// Any other computation; the instruction says which.
+    General { ragged: bool },
+    End,
+}
+
+pub struct Steps {
+    pub steps: Vec<Step>,
+    /// The position of the instruction behind each step.
+    pub origins: Vec<usize>,
+}
+
+impl Steps {
+    pub fn new(code: &Code, layout: &Layout) -> Self {
+        let is_step = |at: &usize| !matches!(code.instrs[*at], Instr::Label(_) | Instr::Loop);
+        let origins: Vec<usize> = (0..code.instrs.len()).filter(is_step).collect();
+        let lower = |&at: &usize| {
+            let destination = layout.destinations[at].unwrap_or(0);
+            let to = origins.partition_point(|&origin| origin < destination) as u32;
+            match &code.instrs[at] {
+                Instr::Compute(compute) => lower_compute(code, compute),
+                Instr::Jump(_) => Step::Jump { to },
+                Instr::Unless { test, .. } => Step::Unless { test: *test as u32, to },
+                Instr::Repeat => Step::Repeat { to },
+                _ => Step::Stop,
+            }
+        };
+        Self { steps: origins.iter().map(lower).chain([Step::End]).collect(), origins }
+    }
+}
+
+fn lower_compute(code: &Code, compute: &Compute) -> Step {
+    let scalar = |reg| code.len(reg) == Some(1);
+    let arg = |k| compute.args.get(k).map_or(0, |&reg| reg as u32);
+    let (dst, a, b) = (compute.dst as u32, arg(0), arg(1));
+    let all_scalar = compute.args.iter().all(|&reg| scalar(reg));
+    match compute.op {
+        Op::Gather if scalar(compute.dst) && scalar(compute.args[1]) => Step::Load(dst, a, b),
+        Op::StoreInPlace if all_scalar && code.len(compute.dst).is_some() => Step::Put(dst, a, b),
+        _ if !all_scalar || !scalar(compute.dst) => Step::General { ragged: code.is_ragged(compute) },
+        Op::Binary(Binary::Add) => Step::Add(dst, a, b),
+        Op::Binary(Binary::Subtract) => Step::Subtract(dst, a, b),
+        Op::Binary(Binary::Multiply) => Step::Multiply(dst, a, b),
+        Op::Binary(Binary::Divide) => Step::Divide(dst, a, b),
+        Op::Binary(binary) => Step::Binary(binary, dst, a, b),
+        Op::Unary(Unary::Square) => Step::Square(dst, a),
+        Op::Unary(Unary::Sqrt) => Step::Sqrt(dst, a),
+        Op::Unary(unary) => Step::Unary(unary, dst, a),
+        Op::Copy => Step::Move(dst, a),
+        _ => Step::General { ragged: false },
+    }
+}
