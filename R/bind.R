@@ -17,6 +17,8 @@ point_layout <- function(size, labels = NULL) {
     }
   }
   whole <- new_slot(seq_len(size), if (!is.null(labels)) list(names = labels))
+  # A point that is one matrix is that matrix, whatever the function calls it.
+  if (length(variables) == 1 && !is.null(variables[[1]]$shape)) whole <- variables[[1]]
   list(size = size, labels = labels, variables = variables, whole = whole)
 }
 

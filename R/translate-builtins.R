@@ -8,7 +8,7 @@ words <- function(...) unlist(strsplit(c(...), " +"))
 
 CALLING_BACK <- words(
   "sapply lapply vapply mapply Map Reduce Filter apply tapply outer sweep kronecker by",
-  "integrate optimize optimise uniroot optim ave aggregate combn lm glm model.matrix"
+  "integrate optimize optimise uniroot optim ave aggregate combn lm glm model.matrix Vectorize"
 )
 
 # Without a rule, these are translated only when their arguments are known.
@@ -21,7 +21,8 @@ PURE <- list(
     "signif zapsmall cospi sinpi tanpi psigamma besselJ besselY Re Im Mod complex polyroot",
     "as.character character as.data.frame attr attributes attr<- class<- unclass typeof mode",
     "storage.mode<- is.integer is.double is.unsorted arrayInd bitwAnd bitwOr bitwXor rev I ~",
-    "tapply Filter by prop.table proportions pretty levels<- length<- is.na<- $<- sort.int"
+    "tapply Filter by prop.table proportions pretty levels<- length<- is.na<- $<- sort.int",
+    "is.complex Conj La.svd oldClass nzchar trimws ordered row.names"
   ),
   stats = words(
     "integrate optimize optimise uniroot optim ave aggregate lm glm model.matrix coef vcov fitted",

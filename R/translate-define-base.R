@@ -40,6 +40,7 @@ BASE_DEFINITIONS <- list(
       if (!is.null(by)) stop("too many arguments")
       from + steps * ((to - from) / max(length(steps) - 1, 1))
     },
+    seq.int = function(...) seq(...),
     diff = function(x, lag = 1, differences = 1) {
       if (differences > 1) x <- diff(x, lag, differences - 1)
       earlier <- seq_len(max(NROW(x) - lag, 0))
@@ -104,6 +105,7 @@ BASE_DEFINITIONS <- list(
       one <- function(i) do.call(named_function(FUN), c(lapply(vectors, function(x) x[[(i - 1L) %% length(x) + 1L]]), MoreArgs))
       if (SIMPLIFY) collect(max(lengths(vectors)), one, ..1) else lapply(seq_len(max(lengths(vectors))), one)
     },
+    Vectorize = function(FUN) function(...) mapply(FUN, ...),
     Map = function(f, ...) `names<-`(mapply(f, ..., SIMPLIFY = FALSE), direct(element_names, ..1)),
     apply = function(X, MARGIN, FUN, ...) {
       X <- as.matrix(X)

@@ -46,7 +46,7 @@ known_locals <- function(expr, frame) {
 # Whether a variable is known, or is an argument whose code can be folded.
 is_settled <- function(name, frame) {
   binding <- tr$vars[[frame$id]][[name]]
-  if (has_value(binding)) return(is_known(binding$value))
+  if (has_value(binding)) return(is_known(binding$value) && is.null(binding$exists))
   is_promise(binding) && !binding$default && !is.null(known_locals(binding$expr, binding$frame))
 }
 

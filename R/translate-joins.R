@@ -140,10 +140,23 @@ unify_vars <- function(a, b, owner, ragged = TRUE) {
 
 unify_bindings <- function(a, b, owner, ragged) {
   if (identical(a, b, num.eq = FALSE)) return(a)
+  if (is.null(a)) a <- not_yet_assigned(b)
+  if (is.null(b)) b <- not_yet_assigned(a)
   if (!has_value(a) || !has_value(b)) return(value_binding(POISON))
+  if (!is.null(a$exists) || !is.null(b$exists)) {
+    # Its own register, since the one that it has was only written on some paths.
+    if (is_unknown(a$value) && !identical(a$value$owner, owner)) a$value <- relabel(a$value, a$value$shape, a$value$doubt)
+    a$exists <- unify(a$exists %||% TRUE, b$exists %||% TRUE, owner)
+  }
   a["value"] <- list(unify(a$value, b$value, owner, ragged))
   if (is.null(a$early) && !is.null(b$early)) a$early <- b$early
   a
+}
+
+# A variable that only some paths assign carries a flag, `exists`, which is checked when it is read.
+not_yet_assigned <- function(like) {
+  if (!has_value(like) || !is_number_like(like$value)) return(value_binding(POISON))
+  list(value = like$value, exists = FALSE)
 }
 
 # The moves that put `value` into the registers of `met` that belong to `owner`.
@@ -161,7 +174,10 @@ variable_moves <- function(met, vars, owner) {
   for (id in names(met)) {
     if (identical(met[[id]], vars[[id]])) next
     for (name in names(met[[id]])) {
-      moves <- c(moves, value_moves(met[[id]][[name]]$value, vars[[id]][[name]]$value, owner))
+      to <- met[[id]][[name]]
+      from <- vars[[id]][[name]]
+      moves <- c(moves, if (!is.null(from)) value_moves(to$value, from$value, owner),
+                 value_moves(to$exists, from$exists %||% !is.null(from), owner))
     }
   }
   moves

@@ -124,6 +124,7 @@ force_binding <- function(name, frame) {
   if (is_kind(binding$value, "poison")) {
     refuse("uses `", name, "`, whose kind or shape depends on the path taken")
   }
+  if (!is.null(binding$exists)) guard(binding$exists, "reads a variable that was not assigned")
   binding$value
 }
 

@@ -39,7 +39,7 @@ translate <- function(bound, outputs) {
       error = function(e) if (tr$folding) fail_as_r_did(e)
     ),
     buffon_refusal = function(refusal) list(refusal = conditionMessage(refusal)),
-    error = function(e) list(refusal = blame("is used in a way that buffon does not translate"))
+    error = function(e) list(refusal = blame(paste0("is not translated in this form (", conditionMessage(e), ")")))
   )
   c(outcome, list(dependencies = tr$dependencies, notes = unique(tr$notes)))
 }

@@ -1,4 +1,5 @@
 # Lints all R code in the tree, tests and vignettes included.
+library(lintr)
 library(testthat)
 library(buffon)
 invisible(source_test_helpers("tests/testthat", env = globalenv()))
