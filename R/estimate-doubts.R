@@ -20,9 +20,10 @@ value_names <- function(arg, count, labels) {
 }
 
 # The variance is infinite for a Pareto shape above 1/2. The fitted shape must clear that by a
-# `margin` of its own standard errors, which dependence between the draws makes larger.
+# `margin` of its own standard errors, which dependence between the draws makes larger, and by
+# a little more when the tail is so short that its values are hardly extreme.
 is_heavy <- function(shape, length, margin, inefficiency = 1) {
-  !is.na(shape) & shape > 0.5 + margin * 1.5 * sqrt(inefficiency / length)
+  !is.na(shape) & shape > 0.5 + margin * 1.5 * sqrt(inefficiency / length) + 3 / length
 }
 
 # Weights are held to a stricter standard than values: their tail shows itself only slowly, and

@@ -108,7 +108,8 @@ impl Tally {
         let heavy = sides.iter().zip([moments.mean, -moments.mean]).filter_map(|(side, mean)| {
             let share = |x: &f64| (x - mean) * (x - mean) / moments.squares;
             let concentration: f64 = side.iter().map(share).map(|share| share * share).sum();
-            (concentration * ENOUGH_FOR_VARIANCE > 1.0).then(|| ParetoTail::fit(side)).flatten()
+            let suspect = concentration * ENOUGH_FOR_VARIANCE > 1.0 && !levels_off(side, mean);
+            suspect.then(|| ParetoTail::fit(side)).flatten()
         });
         let (lowest, highest) = self.range(column);
         Extremes {
@@ -118,4 +119,11 @@ impl Tally {
             tail: heavy.max_by(|a, b| a.shape.total_cmp(&b.shape)),
         }
     }
+}
+
+/// Whether the ten largest distinct values, measured from `mean`, are nearly alike. The flanks of a
+/// narrow peak pass for a heavy tail, but its top is flat, as a heavy tail's is less than once in 200.
+fn levels_off(tail: &[f64], mean: f64) -> bool {
+    let tenth = tail.chunk_by(|a, b| a == b).nth(9);
+    tenth.is_some_and(|tenth| 1.5 * (tenth[0] - mean) > tail[0] - mean)
 }

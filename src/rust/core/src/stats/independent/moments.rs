@@ -3,17 +3,20 @@
 //! A block is summed about its own mean, and blocks are joined by the update of Chan, Golub and
 //! LeVeque (1979), so a large mean costs no accuracy. Join blocks in order for the same bits.
 
-use crate::math::vector::{TOTALS, join_totals, wide};
+use crate::math::vector::{sum, wide};
+
+/// Enough running totals that no addition waits for the one before it.
+const TOTALS: usize = 16;
 
 /// The sum of `term(columns[0][i], columns[1][i], ...)` over `i`, vectorised.
 #[inline(always)]
 pub fn sum_over<const N: usize>(columns: [&[f64]; N], term: impl Fn([f64; N]) -> f64) -> f64 {
-    wide(
+    let (len, term) = (columns[0].len(), &term);
+    let totals = wide(
         #[inline(always)]
         move || {
-            let len = columns[0].len();
-            let groups = columns.map(|column| column[..len].chunks_exact(TOTALS));
-            let (mut groups, mut totals) = (groups, [0.0; TOTALS]);
+            let mut groups = columns.map(|column| column[..len].chunks_exact(TOTALS));
+            let mut totals = [0.0; TOTALS];
             for _ in 0..len / TOTALS {
                 let mut group = [[0.0; TOTALS]; N];
                 for j in 0..N {
@@ -25,10 +28,11 @@ pub fn sum_over<const N: usize>(columns: [&[f64]; N], term: impl Fn([f64; N]) ->
                     totals[k] += term(std::array::from_fn(|j| group[j][k]));
                 }
             }
-            (len / TOTALS * TOTALS..len)
-                .fold(join_totals(totals), |total, i| total + term(columns.map(|c| c[i])))
+            totals
         },
-    )
+    );
+    // Joined inside the loop's function, the totals would be kept in narrower registers.
+    (len / TOTALS * TOTALS..len).fold(sum(&totals), |total, i| total + term(columns.map(|c| c[i])))
 }
 
 /// The default holds no values.
