@@ -76,3 +76,16 @@ check_normalized_proposal <- function(law, use) {
           "one, say so with mc_custom(..., normalized = TRUE).", fields = list(argument = "proposal"))
   }
 }
+
+# Every quantity has sums of its own, and one more for each control.
+check_term_counts <- function(values, controls) {
+  if (controls > 200) {
+    abort("argument", "`control_variate` gives ", format_count(controls), " values, but the most ",
+          "is 200. Keep those that explain most of `h`.", fields = list(argument = "control_variate"))
+  }
+  most <- min(1e5, floor(2e6 / controls))
+  if (values > most) {
+    abort("argument", "There are ", format_count(values), " quantities to estimate, but the most in ",
+          "one call is ", format_count(most), ". Does the function describe one point?")
+  }
+}

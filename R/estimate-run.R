@@ -43,6 +43,7 @@ run_average <- function(source, functions, design = NULL, control_mean = numeric
   stored <- source$stored
   columns <- if (length(functions) > 0) count_outputs(functions) else stored$size
   values <- columns - length(control_mean) - ratio
+  check_term_counts(values, length(control_mean))
   self_normalized <- !is.null(stored$log_weights) && !stored$normalized && !ratio
   args <- list(
     source = source$spec,

@@ -19,7 +19,7 @@ with_panels <- function(count, code) {
   if (count > 1) {
     saved <- graphics::par(c("mfrow", "cex", "mex", "mar", "mgp"))
     on.exit(graphics::par(saved))
-    graphics::par(mfrow = if (count == 2) c(1, 2) else grDevices::n2mfrow(count),
+    graphics::par(mfrow = c(round(sqrt(count)), ceiling(sqrt(count))),
                   mar = c(3.5, 3.5, 1.5, 1), mgp = c(2.2, 0.7, 0))
   }
   code

@@ -103,25 +103,42 @@ print.mc_sample <- function(x, ...) {
   invisible(x)
 }
 
+# Sentences on how the sample was made.
 sample_facts <- function(x) {
-  has <- function(field) length(x[[field]]) == 1
-  bound <- if (has("M") && is.finite(x[["M"]]) && x[["M"]] > 0) {
+  doubtful <- isTRUE(x[["pareto_k"]] > 0.7) || isTRUE(x[["ess"]] < min(10, NROW(x$draws) / 10))
+  c(character(), acceptance_fact(x), weights_fact(x),
+    if (doubtful) {
+      paste("A few weights dominate, so this mean and sd are not the target's. The sample may",
+            "still suit a rare event: mc_expect() judges it for the question asked.")
+    } else {
+      constant_fact(x[["log_z"]], x[["log_z_se"]])
+    })
+}
+
+acceptance_fact <- function(x) {
+  if (is.null(x[["accept_rate"]])) return(NULL)
+  bound <- if (isTRUE(x[["M"]] > 0 & x[["M"]] < Inf)) {
     paste(", with M =", format_number(x[["M"]]))
-  } else if (has("log_M")) {
+  } else if (!is.null(x[["log_M"]])) {
     paste(", with log M =", format_number(x$log_M))
   }
-  doubtful <- isTRUE(x[["pareto_k"]] > 0.7) || isTRUE(x[["ess"]] < min(10, NROW(x$draws) / 10))
-  c(character(),
-    if (has("accept_rate")) paste0("Accepted ", format_number(100 * x$accept_rate, 3), "% of proposals", bound, "."),
-    if (has("ess")) paste0("Effective sample size ", format_count(round(x$ess)),
-                           if (has("pareto_k")) paste(", Pareto k", format_number(round(x$pareto_k, 2))), "."),
-    if (has("log_z")) paste0("Log of the target's integral: ", if (has("log_z_se") && isTRUE(x$log_z_se > 1e-12)) {
-      paste0(format_to_error(x[["log_z"]], x$log_z_se), " (se ", format_number(x$log_z_se, 2), ")")
-    } else {
-      format_number(round(x[["log_z"]], 10))
-    }, "."),
-    if (doubtful) paste("Caution: a few weights dominate, so these figures do not describe the",
-                        "target. mc_expect() judges the weights for the question asked."))
+  paste0("Accepted ", format_number(100 * mean(x$accept_rate), 3), "% of proposals", bound, ".")
+}
+
+weights_fact <- function(x) {
+  if (length(x[["ess"]]) != 1) return(NULL)
+  paste0("Effective sample size ", format_count(round(x$ess)),
+         if (isTRUE(is.finite(x[["pareto_k"]]))) paste(", Pareto k", round(x$pareto_k, 2)), ".")
+}
+
+constant_fact <- function(log_z, se) {
+  if (is.null(log_z)) return(NULL)
+  value <- if (isTRUE(se > 1e-12)) {
+    paste0(format_to_error(log_z, se), " (se ", format_to_error(se, se), ")")
+  } else {
+    format_number(round(log_z, 10))
+  }
+  paste0("Log of the target's integral: ", value, ".")
 }
 
 #' @rdname mc_sample

@@ -137,6 +137,7 @@ test_that("a control that contradicts its mean is an error", {
   }
   expect_buffon_error(mc_expect(exp, uniform, 100, control_mean = 1), "argument", "no `control_variate`")
   expect_buffon_error(mc_expect(exp, uniform, 100, "plain", identity, 1:2), "argument", "length 1")
+  expect_buffon_error(mc_expect(exp, uniform, 100, "plain", function(u) u^(1:201)), "argument", "200")
   expect_buffon_error(mc_expect(exp, uniform, control_variate = list(exp, 2)), "argument", "\\[\\[2")
 })
 

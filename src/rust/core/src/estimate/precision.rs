@@ -19,7 +19,8 @@ impl Precision {
     /// The factor by which the variance is too large after `n` points, if the true value is `doubt`
     /// standard errors further from zero than the estimate.
     fn excess(&self, (estimate, se): (f64, f64), n: f64, doubt: f64) -> f64 {
-        let ratio = match (self.relative, estimate == 0.0 && se == 0.0) {
+        let unseen = (estimate == 0.0 && se == 0.0) || !se.is_finite();
+        let ratio = match (self.relative, unseen) {
             // Nothing has been seen yet: allow for an event that the next point would hit.
             (true, true) => 1.0 / (1.0 + doubt).sqrt(),
             (false, true) => 1.0 / n,

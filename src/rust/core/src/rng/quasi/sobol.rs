@@ -98,4 +98,12 @@ mod tests {
         assert_eq!(sixteenths(2), [0, 8, 4, 12, 10, 2, 14, 6, 15, 7]);
         assert_eq!(sixteenths(3), [0, 8, 4, 12, 14, 6, 10, 2, 7, 15]);
     }
+
+    #[test]
+    fn a_distant_point_is_the_one_that_scipy_gives() {
+        let sobol = Sobol::new(Sobol::MAX_AXES, 1 << 20).unwrap();
+        let digits = |axis: usize| point(&sobol.directions[axis], 700_001).reverse_bits() >> 44;
+        let known = [865_809, 610_043, 637_187, 908_803, 138_417, 238_089];
+        assert_eq!([1, 2, 6, 99, 999, 3666].map(digits), known);
+    }
 }
