@@ -73,7 +73,8 @@ check_probs <- function(probs) {
 check_normalized_proposal <- function(law, use) {
   if (!isTRUE(law$normalized)) {
     abort("argument", use, " needs the proposal's density with its constant. If it integrates to ",
-          "one, say so with mc_custom(..., normalized = TRUE).", fields = list(argument = "proposal"))
+          "one, say so with mc_custom(..., normalized = TRUE).",
+          fields = list(argument = "proposal"))
   }
 }
 
@@ -81,11 +82,12 @@ check_normalized_proposal <- function(law, use) {
 check_term_counts <- function(values, controls) {
   if (controls > 200) {
     abort("argument", "`control_variate` gives ", format_count(controls), " values, but the most ",
-          "is 200. Keep those that explain most of `h`.", fields = list(argument = "control_variate"))
+          "is 200. Keep those that explain most of `h`.",
+          fields = list(argument = "control_variate"))
   }
   most <- min(1e5, floor(2e6 / controls))
   if (values > most) {
-    abort("argument", "There are ", format_count(values), " quantities to estimate, but the most in ",
-          "one call is ", format_count(most), ". Does the function describe one point?")
+    abort("argument", "There are ", format_count(values), " quantities to estimate, but the most ",
+          "in one call is ", format_count(most), ". Does the function describe one point?")
   }
 }

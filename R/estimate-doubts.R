@@ -56,9 +56,10 @@ doubt_weights <- function(run) {
   if (is_heavy(shape, run$tail_length[last], TAIL_MARGINS[["weights"]], run$inefficiency)) {
     return(new_doubt(
       "weights", "the importance weights have a heavy tail",
-      "A few huge weights dominate the sample (Pareto k = ", format_number(shape, 2), ", where 0.5 ",
-      "or more means infinite variance), so neither estimates nor their errors can be trusted. Use ",
-      "a proposal that is closer to the target and has heavier tails, such as a t distribution.",
+      "A few huge weights dominate the sample (Pareto k = ", format_number(shape, 2), ", where ",
+      "0.5 or more means infinite variance), so neither estimates nor their errors can be ",
+      "trusted. Use a proposal that is closer to the target and has heavier tails, such as a t ",
+      "distribution.",
       fields = list(pareto_k = shape)
     ))
   }
@@ -67,8 +68,9 @@ doubt_weights <- function(run) {
   if (isTRUE(effective < min(10, run$n / 10))) {
     new_doubt("weights", "nearly all the weight is on a few draws",
               "Nearly all the weight is on a few draws (an effective sample size of ",
-              format_number(effective, 2), " from ", format_count(run$n), "), so neither estimates ",
-              "nor their errors can be trusted. Use a proposal that is closer to the target.")
+              format_number(effective, 2), " from ", format_count(run$n), "), so neither ",
+              "estimates nor their errors can be trusted. Use a proposal that is closer to the ",
+              "target.")
   }
 }
 
@@ -106,7 +108,8 @@ doubt_precision <- function(run) {
             "`", arg, "` = ", run$precision$goal, " would take more than `max_n` = ",
             format_count(run$precision$max_n), " points, so the run stopped after ",
             format_count(run$n), " with ", format_number(reached, 2), ". Ask for less or raise ",
-            "`max_n`.", if (run$precision$relative) " If the answer may be zero, give `se` instead.")
+            "`max_n`.",
+            if (run$precision$relative) " If the answer may be zero, give `se` instead.")
 }
 
 doubt_error_unknown <- function(run) {

@@ -77,6 +77,11 @@ stored_rows <- function(stored, rows) {
   matrix(values, ncol = stored$size, dimnames = list(NULL, stored$labels))
 }
 
+stored_column <- function(stored, j) {
+  if (stored$size == 1) return(stored$draws)
+  stored$draws[((j - 1) * stored$rows + 1):(j * as.double(stored$rows))]
+}
+
 # A point at which it is safe to call a function.
 heaviest_draw <- function(stored) {
   stored_rows(stored, if (is.null(stored$log_weights)) 1 else which.max(stored$log_weights))
@@ -121,7 +126,8 @@ check_values <- function(values, bad, stored, arg) {
   first <- which.max(bad)
   point <- c(stored_rows(stored, (first - 1) %% stored$rows + 1))
   abort("not_finite", "`", arg, "` is ", values[first], " at ", format_point(point, stored$labels),
-        ". It must give a number at every draw.", fields = list(value = values[first], point = point))
+        ". It must give a number at every draw.",
+        fields = list(value = values[first], point = point))
 }
 
 # Names for the values of the prepared function `f`, or NULL. R gives `p["a"] * 2` the name "a",

@@ -79,7 +79,8 @@ run_dependent <- function(args, functions, stored) {
   factor <- dependence_factor(matrix(run$influence, stored$rows), stored$origin)
   own <- factor[seq_len(args$values)]
   if (args$controls > 0) {
-    run$variance_reduction <- run$variance_reduction * (factor[args$values + seq_along(own)] / own)^2
+    uncorrected <- factor[args$values + seq_along(own)]
+    run$variance_reduction <- run$variance_reduction * (uncorrected / own)^2
     controls <- seq_len(args$controls)
     run$partner_se[controls] <- run$partner_se[controls] * factor[2 * args$values + controls]
   }
@@ -107,7 +108,8 @@ finish_estimate <- function(run, labels, doubts) {
     stats::setNames(run$estimate, labels), run$se, run$n, run$engine, df = run$df,
     method = run$method,
     variance_reduction = if (reduced) stats::setNames(run$variance_reduction, labels),
-    trace = list(n = run$trace_n, estimate = by_step(run$trace_estimate), se = by_step(run$trace_se)),
+    trace = list(n = run$trace_n, estimate = by_step(run$trace_estimate),
+                 se = by_step(run$trace_se)),
     caution = doubt$brief
   )
 }

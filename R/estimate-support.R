@@ -45,7 +45,7 @@ outside_support <- function(law, stored, axis, side, pilot, whole, line) {
   if (whole) distances <- unique(ceiling(distances))
   if (!is.na(edge)) return(sort(edge + side * distances))
   # A hand-written proposal states no bounds, so ask its density beyond the outermost draw.
-  edge <- side * max(side * stored_rows(stored, seq_len(stored$rows))[, axis])
+  edge <- (if (side < 0) min else max)(stored_column(stored, axis))
   x <- sort(edge + side * distances)
   density <- function(x) quietly(raw_log_density(law$log_density, line(x)))
   if (stored$size == 1 && length(pilot) >= 100) {

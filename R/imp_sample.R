@@ -58,9 +58,8 @@ imp_sample <- function(n, target = NULL, proposal, log_target = NULL, normalized
   data <- check_data(data, list(target, log_target, proposal))
   law <- prepare_dist(proposal, data, "proposal", need = c("draw", "log_density"))
   check_result_size(n * law$size)
-  layout <- law$layout
-  density <- prepare_target(target, log_target, layout, data)
-  normalized <- settle_normalized(normalized, target, law, layout, data)
+  density <- prepare_target(target, log_target, law$layout, data)
+  normalized <- settle_normalized(normalized, target, law, data)
 
   args <- list(n = n, draw = law$draw, log_proposal = law$log_density, log_target = density)
   run <- run_job("estimate.importance", args, law$labels)
@@ -77,8 +76,10 @@ imp_sample <- function(n, target = NULL, proposal, log_target = NULL, normalized
 }
 
 # Whether the weights are a true ratio of densities.
-settle_normalized <- function(normalized, target, law, layout, data) {
-  known <- if (inherits(target, "mc_dist")) prepare_dist(target, data, "target", "log_density", layout)
+settle_normalized <- function(normalized, target, law, data) {
+  known <- if (inherits(target, "mc_dist")) {
+    prepare_dist(target, data, "target", "log_density", law$layout)
+  }
   if (!is.null(known) && differ_in_kind(known, law)) {
     abort("argument", "`target` and `proposal` must be both discrete or both continuous.",
           fields = list(argument = "proposal"))
@@ -92,8 +93,8 @@ settle_normalized <- function(normalized, target, law, layout, data) {
 differ_in_kind <- function(a, b) !anyNA(c(a$lower, b$lower)) && a$discrete != b$discrete
 
 abort_no_weight <- function(n, arg) {
-  abort("zero_density", "`", arg, "` gives zero density at all ", format_count(n), " draws, so none ",
-        "has any weight. Use a proposal that covers the target.",
+  abort("zero_density", "`", arg, "` gives zero density at all ", format_count(n), " draws, so ",
+        "none has any weight. Use a proposal that covers the target.",
         if (arg == "target") " If the density underflows, give its log as `log_target`.")
 }
 

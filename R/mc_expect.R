@@ -30,8 +30,8 @@
 #'   \item{`buffon_warning_support`}{The proposal of a weighted sample misses a part of the target
 #'     that matters to `h`.}
 #'   \item{`buffon_warning_weights`}{A few weights dominate a self-normalised sample.}
-#'   \item{`buffon_warning_no_hits`, `buffon_warning_few_hits`}{An event happened never (the standard
-#'     error is then `NA`) or fewer than five times.}
+#'   \item{`buffon_warning_no_hits`, `buffon_warning_few_hits`}{An event never happened (the
+#'     standard error is then `NA`), or did so fewer than five times.}
 #'   \item{`buffon_warning_heavy_tail`}{A few values of `h`, times any weights, make up most of the
 #'     variance, and a generalised Pareto fit to the most extreme has a shape `k` clearly above 0.5.
 #'     The variance then seems infinite. No sample can show a tail that it has not reached, so
@@ -44,14 +44,14 @@
 #' @param x A distribution from [mc_dist()]; a function of no arguments that makes one draw; an
 #'   [mc_sample], weighted or not; a Markov chain, from buffon, coda or posterior; or independent
 #'   draws as a numeric vector, or as a matrix or data frame with a row for each.
-#' @param n The number of points to draw from a distribution. With `se` or `rel_se` it is the size of
-#'   the first stage, and is 10,000 if left out.
+#' @param n The number of points to draw from a distribution. With `se` or `rel_se` it is the size
+#'   of the first stage, and is 10,000 if left out.
 #' @param method `"plain"`, `"antithetic"`, `"stratified"`, `"latin"` or `"sobol"`: see the section
 #'   "Methods" of [mc_expect()].
 #' @param control_variate A function of one point whose exact mean you know, or a list of them. `h`
 #'   is regressed on their values, which removes the part of its variance that they explain.
-#' @param control_mean The exact means of those values: one number for all, or one for each. It is an
-#'   error if the draws contradict it.
+#' @param control_mean The exact means of those values: one number for all, or one for each. It is
+#'   an error if the draws contradict it.
 #' @param se,rel_se A positive number: go on drawing until every standard error is at most this, or
 #'   at most this fraction of its estimate. Give one at most.
 #' @param max_n The most points to spend on `se` or `rel_se`. The run stops early, with a warning,

@@ -12,7 +12,8 @@
 #' @inheritSection mc_expect Warnings
 #' @param f A function of one point that returns a number, or several. It must be finite.
 #' @param lower,upper Numeric vectors with a limit for each variable; one number serves for all.
-#'   Their names, if any, name the variables. With a `proposal` they are `-Inf` and `Inf` if left out.
+#'   Their names, if any, name the variables. With a `proposal` they are `-Inf` and `Inf` if left
+#'   out.
 #' @param n The number of points. With `se` or `rel_se` it is the size of the first stage, and is
 #'   10,000 if left out.
 #' @param proposal A continuous distribution to draw the points from, whose density is normalised
@@ -106,7 +107,9 @@ proposal_source <- function(proposal, lower, upper, design, data) {
     bounds <- lapply(bounds, `[`, match(law$labels, labels))
   }
   source$spec <- c(source$spec, list(log_density = law$log_density), bounds)
-  source$inside <- function(points) colSums(t(points) <= bounds$lower | t(points) >= bounds$upper) == 0
+  source$inside <- function(points) {
+    colSums(t(points) <= bounds$lower | t(points) >= bounds$upper) == 0
+  }
   source$at <- function() {
     draws <- source$draw(100)
     c(rbind(draws[source$inside(draws), , drop = FALSE], inner_point(bounds))[1, ])
@@ -129,12 +132,11 @@ doubt_uncovered <- function(run, source, f) {
   pilot <- rbind(source$at(), source$draw(500))
   missed <- find_missed(law, stored_numbers(pilot, "proposal"), height, must_decay = FALSE)
   if (is.null(missed)) return(NULL)
-  if (!isTRUE(log_sum(missed$log_mass) > log(min(0.01, run$se / abs(run$estimate) / 2, na.rm = TRUE) + 1e-9))) {
-    return(NULL)
-  }
+  negligible <- min(0.01, run$se / abs(run$estimate) / 2, na.rm = TRUE) + 1e-9
+  if (log_sum(missed$log_mass) <= log(negligible)) return(NULL)
   where <- missed$points[which.max(missed$log_mass), ]
   new_doubt("support", "the proposal misses part of the region",
             "`f` is not zero at ", format_point(signif(where, 3), source$layout$labels), ", which ",
-            "is inside the limits but out of the proposal's reach, so part of the integral is left ",
-            "out. Use a proposal that covers the region, or narrow the limits.")
+            "is inside the limits but out of the proposal's reach, so part of the integral is ",
+            "left out. Use a proposal that covers the region, or narrow the limits.")
 }

@@ -1,8 +1,8 @@
 #' Estimate a ratio of two expectations
 #'
 #' Averages `numerator` and `denominator` over the same points and divides. Their errors are
-#' correlated and partly cancel, which the standard error allows for by the delta method. A posterior
-#' mean from draws of the prior is such a ratio, and so is a conditional expectation.
+#' correlated and partly cancel, which the standard error allows for by the delta method. A
+#' posterior mean from draws of the prior is such a ratio, and so is a conditional expectation.
 #'
 #' The ratio is biased by an amount of order `1 / n`, which is small beside its standard error. The
 #' delta method fails if the denominator could be zero, and there is a warning when it is within
@@ -31,9 +31,9 @@ mc_ratio <- function(numerator, denominator, x, n = 1e5, data = list(), method =
   prepared$denominator <- prepare_function(denominator, source$layout, data, "denominator", 1)
   run <- run_average(source, prepared, design, ratio = TRUE)
   if (run$partner_mean == 0) {
-    abort("denominator", "The average of `denominator` is 0 over ", format_count(run$n), " points, ",
-          "so there is no ratio. If it is a rare event, use more points or imp_sample(); if it ",
-          "underflows, multiply both functions by a large constant.")
+    abort("denominator", "The average of `denominator` is 0 over ", format_count(run$n),
+          " points, so there is no ratio. If it is a rare event, use more points or imp_sample(); ",
+          "if it underflows, multiply both functions by a large constant.")
   }
 
   labels <- value_labels(prepared$numerator, source$layout$labels)
@@ -54,7 +54,7 @@ doubt_denominator <- function(run) {
   distance <- abs(run$partner_mean) / (run$partner_se * sqrt(run$inefficiency))
   if (!isTRUE(distance < 4)) return(NULL)
   new_doubt("denominator", "the denominator may be zero",
-            "The average of `denominator` is only ", format_number(distance, 2), " standard errors ",
-            "from zero, so the ratio could be almost anything. Use more points, and check that the ",
-            "denominator's mean is not zero.")
+            "The average of `denominator` is only ", format_number(distance, 2), " standard ",
+            "errors from zero, so the ratio could be almost anything. Use more points, and check ",
+            "that the denominator's mean is not zero.")
 }

@@ -1,12 +1,12 @@
 #' Reuse draws under another distribution
 #'
-#' Turns a sample or a chain from one distribution into a weighted sample from another, by importance
-#' sampling. To try another prior, for example, the ratio is the new prior over the old: the
-#' likelihood cancels, and nothing is run again.
+#' Turns a sample or a chain from one distribution into a weighted sample from another, by
+#' importance sampling. To try another prior, for example, the ratio is the new prior over the old:
+#' the likelihood cancels, and nothing is run again.
 #'
-#' The new distribution must be no wider than the old. If it is, a few draws take most of the weight,
-#' and there is a warning when the result is used. Estimates are self-normalised, so the ratio may
-#' lack a constant. Their standard errors allow for the autocorrelation of a chain.
+#' The new distribution should not be much wider than the old, or a few draws take most of the
+#' weight, and there is a warning when the result is used. Estimates are self-normalised, so the
+#' ratio may lack a constant. Their standard errors allow for the autocorrelation of a chain.
 #'
 #' @param x An [mc_sample], weighted or not; a Markov chain; or independent draws as a numeric
 #'   vector, matrix or data frame.
@@ -27,12 +27,14 @@ mc_reweight <- function(x, ratio = NULL, log_ratio = NULL, data = list(), smooth
   check_dots(list(...))
   stored <- stored_draws(x)
   if (is.logical(log_ratio)) {
-    abort_argument("log_ratio", "a function", log_ratio, "Pass the log of the ratio as `log_ratio`.")
+    abort_argument("log_ratio", "a function", log_ratio,
+                   "Pass the log of the ratio as `log_ratio`.")
   }
   arg <- check_one_of(ratio = ratio, log_ratio = log_ratio)
   smooth <- check_flag(smooth)
   data <- check_data(data, list(ratio, log_ratio))
-  density <- prepare_density(ratio %||% log_ratio, arg == "log_ratio", stored_layout(stored), data, arg)
+  layout <- stored_layout(stored)
+  density <- prepare_density(ratio %||% log_ratio, arg == "log_ratio", layout, data, arg)
 
   run <- evaluate_stored(density, stored, unused = -Inf)
   stored$log_weights <- as.vector(run$values) + (stored$log_weights %||% 0)

@@ -1,8 +1,8 @@
 #' Apply a function to every draw
 #'
-#' Gives the sample or the chain of `h`, for when more than its mean is wanted: a median, an interval
-#' or a histogram. Weights, chains and the origin of resampled draws are all kept, so later standard
-#' errors stay right.
+#' Gives the sample or the chain of `h`, for when more than its mean is wanted: a median, an
+#' interval or a histogram. Weights, chains and the origin of resampled draws are all kept, so later
+#' standard errors stay right.
 #'
 #' @param h A function of one point that returns a number, or several. Names given to them, as in
 #'   `c(odds = p / (1 - p))`, name the new variables. It is not called at a draw of weight zero,
@@ -27,7 +27,7 @@ mc_transform <- function(h, x, data = list(), ...) {
   if (length(dim(stored$draws)) == 3) {
     draws <- array(run$values, c(dim(stored$draws)[1:2], f$outputs),
                    list(NULL, NULL, labels %||% element_labels("h", f$template)))
-    return(if (inherits(x, "mc_chain")) derive_chain(x, draws, engine) else new_mc_chain(draws, engine))
+    return(derive_chain(if (inherits(x, "mc_chain")) x, draws, engine))
   }
   # The account of how the draws were made still holds, but the curves were of the old variable.
   kept <- if (inherits(x, "mc_sample")) x[!names(x) %in% c("draws", "curves", "format", "engine")]

@@ -84,7 +84,8 @@ condition_in_turn <- function(lower, upper, sigma) {
   for (k in seq_len(size)) {
     left <- setdiff(seq_len(size), order)
     sd <- sqrt(pmax(variance[left], 1e-16 * diag(sigma)[left]))
-    chances <- truncated_normal((lower[left] - centre[left]) / sd, (upper[left] - centre[left]) / sd)
+    chances <- truncated_normal((lower[left] - centre[left]) / sd,
+                                (upper[left] - centre[left]) / sd)
     best <- which.min(chances$log_prob)
     order[k] <- left[best]
     factor[left, k] <- (sigma[left, order[k]] - (factor %*% factor[order[k], ])[left]) / sd[best]

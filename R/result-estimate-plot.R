@@ -4,9 +4,12 @@
 #' @export
 plot.mc_estimate <- function(x, parm, level = 0.95, exact = NULL, ...) {
   labels <- quantity_names(x)
-  chosen <- utils::head(if (missing(parm)) seq_along(labels) else choose_among(parm, labels, "parm"), 9)
+  chosen <- if (missing(parm)) seq_along(labels) else choose_among(parm, labels, "parm")
+  chosen <- utils::head(chosen, 9)
   reach <- rep_len(interval_reach(x, level), length(labels))
-  if (!is.null(exact)) exact <- rep_len(check_numbers(exact, size = c(1, length(chosen))), length(chosen))
+  if (!is.null(exact)) {
+    exact <- rep_len(check_numbers(exact, size = c(1, length(chosen))), length(chosen))
+  }
   with_panels(length(chosen), for (i in seq_along(chosen)) {
     j <- chosen[i]
     plot_running(running_estimate(x, j), reach[j], level, exact[i], labels[j], i == 1, ...)

@@ -26,9 +26,9 @@
 #' @param exact Known values, one for each quantity shown, to draw as dashed lines.
 #' @param row.names,optional Ignored.
 #' @param ... For `plot()`, graphical parameters.
-#' @return `confint()` gives a matrix with a row for each quantity. `summary()` and `as.data.frame()`
-#'   give a data frame with the columns `quantity`, `estimate`, `se`, `lower`, `upper` and `n`.
-#'   `print()` and `plot()` return `x` invisibly.
+#' @return `confint()` gives a matrix with a row for each quantity. `summary()` and
+#'   `as.data.frame()` give a data frame with the columns `quantity`, `estimate`, `se`, `lower`,
+#'   `upper` and `n`. `print()` and `plot()` return `x` invisibly.
 #' @name mc_estimate
 #' @examples
 #' set.seed(1)
@@ -77,7 +77,8 @@ confint.mc_estimate <- function(object, parm, level = 0.95, ...) {
   limits <- cbind(object$estimate - reach, object$estimate + reach)
   percent <- format(100 * (1 + c(-1, 1) * level) / 2, trim = TRUE, scientific = FALSE, digits = 3)
   dimnames(limits) <- list(quantity_names(object), paste(percent, "%"))
-  if (missing(parm)) limits else limits[choose_among(parm, rownames(limits), "parm"), , drop = FALSE]
+  if (missing(parm)) return(limits)
+  limits[choose_among(parm, rownames(limits), "parm"), , drop = FALSE]
 }
 
 #' @rdname mc_estimate
@@ -111,8 +112,8 @@ format_to_error <- function(values, se) {
   as.character(unlist(Map(one, values, se), use.names = FALSE))
 }
 
-METHOD_WORDS <- c(antithetic = "antithetic ", stratified = "stratified ", latin = "Latin hypercube ",
-                  sobol = "Sobol ")
+METHOD_WORDS <- c(antithetic = "antithetic ", stratified = "stratified ",
+                  latin = "Latin hypercube ", sobol = "Sobol ")
 
 #' @rdname mc_estimate
 #' @export
@@ -120,14 +121,15 @@ print.mc_estimate <- function(x, ...) {
   method <- x[["method"]] %||% "plain"
   cat(if (method == "exact") "Exact value" else {
     paste0("Monte Carlo estimate from ", format_count(max(x$n)), " ",
-           if (method %in% names(METHOD_WORDS)) METHOD_WORDS[[method]], "draw", if (max(x$n) > 1) "s")
+           if (method %in% names(METHOD_WORDS)) METHOD_WORDS[[method]], "draw",
+           if (max(x$n) > 1) "s")
   }, "\n", sep = "")
   rows <- utils::head(summary(x), 15)
   shown <- lapply(rows[c("estimate", "lower", "upper")], format_to_error, rows$se)
   table <- cbind(estimate = shown$estimate, se = format_to_error(rows$se, rows$se),
                  `95% interval` = ifelse(is.na(rows$se), "", paste(shown$lower, "to", shown$upper)))
   reduction <- utils::head(x[["variance_reduction"]], 15)
-  if (!is.null(reduction)) table <- cbind(table, `variance vs plain` = describe_reduction(reduction))
+  table <- cbind(table, `variance vs plain` = if (!is.null(reduction)) reduction_words(reduction))
   rownames(table) <- if (identical(rows$quantity, "estimate")) "" else rows$quantity
   colnames(table) <- paste0(" ", colnames(table))
   print(table, quote = FALSE, right = TRUE)
@@ -137,7 +139,7 @@ print.mc_estimate <- function(x, ...) {
   invisible(x)
 }
 
-describe_reduction <- function(factor) {
+reduction_words <- function(factor) {
   size <- vapply(signif(pmax(factor, 1 / factor), 3), format_count, "")
   words <- paste(size, "times", ifelse(factor >= 1, "lower", "higher"))
   ifelse(is.na(factor), "", ifelse(factor > 1e20, "none left", words))

@@ -7,9 +7,9 @@ draws_matrix <- function(x) {
 
 unweighted_matrix <- function(x, use) {
   if (!is.null(x[["log_weights"]])) {
-    abort("weighted", use, " would drop this sample's weights, leaving draws from the proposal and ",
-          "not from the target. Resample it first with sir_sample(), or use its fields `draws` and ",
-          "`log_weights` together.")
+    abort("weighted", use, " would drop this sample's weights, leaving draws from the proposal ",
+          "and not from the target. Resample it first with sir_sample(), or use its fields ",
+          "`draws` and `log_weights` together.")
   }
   draws_matrix(x)
 }

@@ -5,8 +5,8 @@ SHOWN_DRAWS <- c(points = 3000, range = 1e5)
 
 # The stored draws of variable `j` alone.
 one_variable <- function(stored, j) {
-  list(draws = if (stored$size == 1) stored$draws else stored$draws[, j], rows = stored$rows,
-       size = 1, labels = variable_names(stored)[j], log_weights = stored$log_weights)
+  list(draws = stored_column(stored, j), rows = stored$rows, size = 1,
+       labels = variable_names(stored)[j], log_weights = stored$log_weights)
 }
 
 spaced_rows <- function(rows, most) unique(round(seq(1, rows, length.out = min(rows, most))))
@@ -59,7 +59,9 @@ draw_histogram <- function(histogram, top, ...) {
 hist.mc_sample <- function(x, variable = 1, breaks = NULL, plot = TRUE, ...) {
   stored <- described_draws(x)
   chosen <- choose_among(variable, variable_names(stored), "variable")
-  if (length(chosen) > 1) abort_argument("variable", "one variable", variable, "plot() shows several.")
+  if (length(chosen) > 1) {
+    abort_argument("variable", "one variable", variable, "plot() shows several.")
+  }
   variable <- one_variable(stored, chosen)
   plot <- check_flag(plot)
   if (length(breaks) == 1) breaks <- check_count(breaks, max = 1e6)

@@ -4,12 +4,12 @@
 #' a plain list that can be saved with [saveRDS()].
 #'
 #' @section Weights:
-#' Every method either respects a sample's weights or refuses it. `summary()`, `mean()`, `quantile()`,
-#' `hist()` and `plot()` describe the target, with the weights scaled to sum to one, and the first
-#' four warn if the weights cannot be trusted. A weighted quantile is the smallest draw at which the
-#' weights add up to the probability. `as.data.frame()` adds the column `.weight`. `as.matrix()` and
-#' the conversions for posterior and coda would lose the weights, so they ask for [sir_sample()]
-#' first.
+#' Every method either respects a sample's weights or refuses it. `summary()`, `mean()`,
+#' `quantile()`, `hist()` and `plot()` describe the target, with the weights scaled to sum to one,
+#' and the first four warn if the weights cannot be trusted. A weighted quantile is the smallest
+#' draw at which the weights add up to the probability. `as.data.frame()` adds the column `.weight`.
+#' `as.matrix()` and the conversions for posterior and coda would lose the weights, so they ask for
+#' [sir_sample()] first.
 #'
 #' @section Fields:
 #' \describe{
@@ -32,8 +32,8 @@
 #' @param row.names,optional Ignored.
 #' @param ... For `plot()` and `hist()`, graphical parameters.
 #' @return `summary()` gives a data frame with a row for each variable: its mean with the standard
-#'   error of that, its standard deviation, its quantiles, and `ess`, the number of independent draws
-#'   that would give the same standard error. `mean()` gives a number for each variable, and
+#'   error of that, its standard deviation, its quantiles, and `ess`, the number of independent
+#'   draws that would give the same standard error. `mean()` gives a number for each variable, and
 #'   `quantile()` a vector, or a matrix with a row for each. `weights()` gives weights that sum to
 #'   one. `hist()` returns a `histogram`, and `print()` and `plot()` return `x`, all invisibly.
 #' @name mc_sample
@@ -91,10 +91,13 @@ stored_moments <- function(stored) {
 #' @export
 print.mc_sample <- function(x, ...) {
   stored <- described_draws(x)
-  kind <- if (!is.null(stored$log_weights)) "weighted " else if (!is.null(stored$origin$rows)) "resampled "
-  cat("Monte Carlo sample of ", format_count(stored$rows), " ", kind, "draw", if (stored$rows > 1) "s",
+  kind <- c(if (!is.null(stored$log_weights)) "weighted ",
+            if (!is.null(stored$origin$rows)) "resampled ")[1]
+  cat("Monte Carlo sample of ", format_count(stored$rows), " ", kind, "draw",
+      if (stored$rows > 1) "s",
       if (stored$size > 1) paste(" of", format_count(stored$size), "variables"), "\n", sep = "")
-  moments <- lapply(stored_moments(stored), function(values) format_number(utils::head(values, 12), 4))
+  moments <- lapply(stored_moments(stored),
+                    function(values) format_number(utils::head(values, 12), 4))
   table <- cbind(` mean` = moments$mean, ` sd` = moments$sd)
   rownames(table) <- utils::head(variable_names(stored), 12)
   print(table, quote = FALSE, right = TRUE)

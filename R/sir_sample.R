@@ -11,8 +11,8 @@
 #' There is a warning if a few weights dominate, or if the proposal missed part of the target.
 #'
 #' @param n The number of draws.
-#' @param x A weighted [mc_sample], from [imp_sample()] or [mc_reweight()]. Other samples, chains and
-#'   numbers are resampled with equal weights.
+#' @param x A weighted [mc_sample], from [imp_sample()] or [mc_reweight()]. Other samples, chains
+#'   and numbers are resampled with equal weights.
 #' @param resample `"multinomial"` for independent choices. `"stratified"`, `"systematic"` and
 #'   `"residual"` keep the number of copies of each draw closer to its expectation.
 #' @param ... Must be empty.

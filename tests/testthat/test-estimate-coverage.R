@@ -15,7 +15,8 @@ for (method in c("plain", "antithetic", "stratified", "latin", "sobol")) {
 test_that("intervals cover with controls, ratios and a goal for the error", {
   set.seed(2)
   expect_coverage(function() mc_expect(three, normal, 1000, "plain", abs, sqrt(2 / pi)), exact)
-  expect_coverage(function() mc_ratio(function(z) z * dnorm(z, 1), function(z) dnorm(z, 1), normal, 500), 0.5)
+  expect_coverage(function() mc_ratio(function(z) z * dnorm(z, 1), function(z) dnorm(z, 1), normal,
+                                      500), 0.5)
   expect_coverage(function() mc_integrate(dnorm, 0, Inf, n = 100, rel_se = 0.02), 0.5)
 })
 
@@ -23,7 +24,8 @@ test_that("intervals cover for weighted and resampled draws", {
   set.seed(3)
   expect_coverage(function() mc_expect(three, imp_sample(1000, normal, student)), exact)
   expect_coverage(function() mc_expect(three, imp_sample(1000, dnorm, student)), exact)
-  expect_coverage(function() mc_expect(three, sir_sample(1000, imp_sample(500, dnorm, student))), exact)
+  expect_coverage(function() mc_expect(three, sir_sample(1000, imp_sample(500, dnorm, student))),
+                  exact)
 })
 
 test_that("intervals cover for chains, reweighted and resampled too", {

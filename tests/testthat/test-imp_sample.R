@@ -3,7 +3,8 @@ beyond <- mc_dist("exp", truncate = c(4.5, Inf))
 
 test_that("rare events are estimated in silence, with the lecture's variance", {
   set.seed(1)
-  expect_estimate(expect_silent(mc_expect(function(x) x > 4.5, imp_sample(1e4, normal, beyond))), 3.397673e-6)
+  expect_estimate(expect_silent(mc_expect(function(x) x > 4.5, imp_sample(1e4, normal, beyond))),
+                  3.397673e-6)
   far <- expect_silent(imp_sample(2e5, dnorm, mc_dist("norm", mean = 5), normalized = TRUE))
   result <- expect_silent(mc_expect(function(x) x > 5, far))
   expect_estimate(result, 2.866516e-7)
@@ -54,7 +55,8 @@ test_that("h is not called where the weight is zero", {
 test_that("several variables keep their names", {
   set.seed(5)
   proposal <- mc_joint(a = mc_dist("t", df = 5), b = mc_dist("exp", rate = 0.5))
-  x <- imp_sample(2e4, function(b, a) dnorm(a, shift) * dgamma(b, 2), proposal, data = list(shift = 0.5))
+  x <- imp_sample(2e4, function(b, a) dnorm(a, shift) * dgamma(b, 2), proposal,
+                  data = list(shift = 0.5))
   expect_identical(dimnames(x$draws), list(NULL, c("a", "b")))
   expect_estimate(expect_silent(mc_expect(function(a, b) a * b, x)), 1)
   expect_thread_invariant(function() imp_sample(4e4, function(a, b) dnorm(a) * dexp(b), proposal))
@@ -69,7 +71,8 @@ test_that("exploding weights are reported where they are used", {
   expect_doubt(summary(x), "weights")
   expect_doubt(mean(x), "weights")
   expect_doubt(sir_sample(10, x), "weights")
-  expect_doubt(mc_expect(identity, imp_sample(1000, function(x) dnorm(x, 0, 1e-3), normal)), "weights")
+  expect_doubt(mc_expect(identity, imp_sample(1000, function(x) dnorm(x, 0, 1e-3), normal)),
+               "weights")
   cured <- imp_sample(1e5, dcauchy, mc_dist("cauchy", scale = 3))
   expect_estimate(expect_silent(mc_expect(function(x) x > 2 && x < 6, cured)), 0.095015)
 })
@@ -110,7 +113,8 @@ test_that("Pareto k and smoothing agree with loo", {
   skip_if_not_installed("loo")
   for (n in c(100, 1234, 5e4)) {
     for (sd in c(0.6, 1.5)) {
-      draw <- function(...) withr::with_seed(n, imp_sample(n, normal, mc_dist("norm", sd = sd), ...))
+      proposal <- mc_dist("norm", sd = sd)
+      draw <- function(...) withr::with_seed(n, imp_sample(n, normal, proposal, ...))
       theirs <- suppressWarnings(loo::psis(draw()$log_weights, r_eff = 1))
       smoothed <- draw(smooth = TRUE)
       expect_equal(smoothed$pareto_k, theirs$diagnostics$pareto_k)
@@ -118,13 +122,15 @@ test_that("Pareto k and smoothing agree with loo", {
       expect_equal(smoothed$ess, theirs$diagnostics$n_eff)
     }
   }
-  expect_identical(imp_sample(100, normal, normal)[c("ess", "pareto_k")], list(ess = 100, pareto_k = -Inf))
+  expect_identical(imp_sample(100, normal, normal)[c("ess", "pareto_k")],
+                   list(ess = 100, pareto_k = -Inf))
   expect_identical(imp_sample(9, dlogis, normal, smooth = TRUE)$pareto_k, NA_real_)
 })
 
 test_that("bad targets and arguments are explained", {
   set.seed(9)
-  expect_buffon_error(imp_sample(100, function(x) dnorm(x, 100), normal), "zero_density", "log_target")
+  expect_buffon_error(imp_sample(100, function(x) dnorm(x, 100), normal), "zero_density",
+                      "log_target")
   expect_buffon_error(imp_sample(100, function(x) -x^2, normal), "negative_density")
   expect_buffon_error(imp_sample(100, dnorm, normal, log = TRUE), "argument", "log_target")
   expect_buffon_error(imp_sample(100, dnorm), "argument", "`proposal` is missing")

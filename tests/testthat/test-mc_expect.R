@@ -82,7 +82,8 @@ test_that("the variance saved on exp(U) is what theory says", {
     result <- mc_expect(exp, uniform, n = 2^14, method = method)
     expect_estimate(result, exp(1) - 1)
     # With m strata, the variance is the mean square of the slope over 12 m^2.
-    expect_equal(log(result$variance_reduction), log(0.242036 * 12 * 256^2 / 3.194528), tolerance = 0.06)
+    expect_equal(log(result$variance_reduction), log(0.242036 * 12 * 256^2 / 3.194528),
+                 tolerance = 0.06)
   }
 })
 
@@ -113,7 +114,8 @@ test_that("several controls give the regression's intercept and its error", {
   fit <- coef(summary(lm(exp(u) ~ I(u - 1 / 2) + I(u^2 - 1 / 3) + I(u^3 - 1 / 4))))
   expect_equal(result$estimate, fit[1, 1])
   expect_equal(result$se / fit[1, 2], 1, tolerance = 1e-4)
-  repeated <- mc_expect(exp, u, control_variate = function(u) c(u, 2 * u, 1), control_mean = c(0.5, 1, 1))
+  repeated <- mc_expect(exp, u, control_variate = function(u) c(u, 2 * u, 1),
+                        control_mean = c(0.5, 1, 1))
   single <- mc_expect(exp, u, control_variate = identity, control_mean = 0.5)
   expect_equal(repeated$estimate, single$estimate)
   expect_estimate(mc_expect(exp, uniform, 1e4, "antithetic", identity, 0.5), exp(1) - 1)
@@ -135,10 +137,13 @@ test_that("a control that contradicts its mean is an error", {
   for (method in methods) {
     expect_buffon_error(mc_expect(exp, uniform, 1000, method, identity), "control_mean", "not 0")
   }
-  expect_buffon_error(mc_expect(exp, uniform, 100, control_mean = 1), "argument", "no `control_variate`")
+  expect_buffon_error(mc_expect(exp, uniform, 100, control_mean = 1), "argument",
+                      "no `control_variate`")
   expect_buffon_error(mc_expect(exp, uniform, 100, "plain", identity, 1:2), "argument", "length 1")
-  expect_buffon_error(mc_expect(exp, uniform, 100, "plain", function(u) u^(1:201)), "argument", "200")
-  expect_buffon_error(mc_expect(exp, uniform, control_variate = list(exp, 2)), "argument", "\\[\\[2")
+  expect_buffon_error(mc_expect(exp, uniform, 100, "plain", function(u) u^(1:201)), "argument",
+                      "200")
+  expect_buffon_error(mc_expect(exp, uniform, control_variate = list(exp, 2)), "argument",
+                      "\\[\\[2")
 })
 
 test_that("se and rel_se run until they are met, and not much longer", {
@@ -172,7 +177,9 @@ test_that("heavy tails draw a warning, and ordinary tails do not", {
     expect_doubt(mc_expect(identity, mc_dist("cauchy"), method = method), "heavy_tail")
   }
   expect_doubt(mc_expect(function(x) -1 / x^2, rnorm(2000)), "heavy_tail", "Pareto k")
-  ordinary <- function(z) c(z, z^4, exp(z), z > 2, max(z - 2, 0), dnorm(z, 1, 0.05), floor(z^2), log(abs(z)))
+  ordinary <- function(z) {
+    c(z, z^4, exp(z), z > 2, max(z - 2, 0), dnorm(z, 1, 0.05), floor(z^2), log(abs(z)))
+  }
   for (i in 1:20) expect_silent(mc_expect(ordinary, normal, n = 5000))
   for (i in 1:20) expect_silent(mc_expect(identity, mc_dist("t", df = 3), n = 5000))
 })
@@ -192,15 +199,18 @@ test_that("seeded values are pinned", {
   pinned <- vapply(methods, function(method) {
     withr::with_seed(1, mc_expect(prod, mc_dist("unif", max = 1:2), 1000, method)$estimate)
   }, 0, USE.NAMES = FALSE)
-  expect_equal(pinned, c(0.51112388624, 0.49763592214, 0.50262293594, 0.50162600155, 0.50106686692), tolerance = 1e-10)
+  expect_equal(pinned, c(0.51112388624, 0.49763592214, 0.50262293594, 0.50162600155, 0.50106686692),
+               tolerance = 1e-10)
 })
 
 test_that("bad input is explained", {
-  expect_buffon_error(suppressWarnings(mc_expect(log, normal, 100)), "not_finite", "`h` is NaN at -")
+  expect_buffon_error(suppressWarnings(mc_expect(log, normal, 100)), "not_finite",
+                      "`h` is NaN at -")
   expect_buffon_error(mc_expect(function(x) 1 / (x > 0), autoregressive_chains(99)), "not_finite")
   expect_buffon_error(mc_expect(normal, exp), "argument", "`h` must be a function")
   expect_buffon_error(mc_expect(exp), "argument", "`x` is missing")
-  for (x in list(NULL, "a", c(1, NA), factor(1:3), list(1), numeric(), data.frame(a = "u", b = 1))) {
+  for (x in list(NULL, "a", c(1, NA), factor(1:3), list(1), numeric(),
+                 data.frame(a = "u", b = 1))) {
     expect_buffon_error(mc_expect(exp, x), "argument", "`x")
   }
   for (n in list(0, 1, NA, Inf, 2.5, "10", 1e300)) {

@@ -15,7 +15,8 @@ test_that("boxes and infinite limits work", {
   expect_estimate(mc_integrate(exp, -Inf, 1, 2e4), exp(1))
   expect_estimate(mc_integrate(function(x) c(1, x^2) * dnorm(x, 1), -Inf, Inf, 2e4), c(1, 2))
   expect_estimate(mc_integrate(function(y, x) x * exp(-y), c(x = 1, y = 0), c(3, Inf), 2e4), 4)
-  expect_estimate(mc_integrate(function(p) sum(p^2) < 1, rep(-1, 3), 1, 2e4, "stratified"), 4 * pi / 3)
+  expect_estimate(mc_integrate(function(p) sum(p^2) < 1, rep(-1, 3), 1, 2e4, "stratified"),
+                  4 * pi / 3)
   volume <- expect_silent(mc_integrate(function(x) 1, c(0, 1), c(2, 4), 100))
   expect_identical(volume[c("estimate", "se")], list(estimate = 6, se = 0))
 })
@@ -35,7 +36,8 @@ test_that("the two proposals for exp(-x^3) have the lecture's variances", {
     expect_estimate(result, 0.892980)
     expect_equal(result$n * result$se^2, case[[2]], tolerance = 0.02)
   }
-  expect_estimate(mc_integrate(dnorm, proposal = mc_dist("t", df = 3), n = 1e4, method = "sobol"), 1)
+  expect_estimate(mc_integrate(dnorm, proposal = mc_dist("t", df = 3), n = 1e4, method = "sobol"),
+                  1)
 })
 
 test_that("a proposal must cover the integrand, and have its constant", {
@@ -46,7 +48,8 @@ test_that("a proposal must cover the integrand, and have its constant", {
   custom <- function(...) mc_custom(function() rexp(1), function(x) dexp(x), ...)
   expect_buffon_error(mc_integrate(dnorm, 0, Inf, proposal = custom()), "argument", "normalized")
   expect_estimate(mc_integrate(dnorm, 0, Inf, 1e4, proposal = custom(normalized = TRUE)), 0.5)
-  expect_buffon_error(mc_integrate(dnorm, proposal = mc_dist("pois", lambda = 1)), "argument", "continuous")
+  expect_buffon_error(mc_integrate(dnorm, proposal = mc_dist("pois", lambda = 1)), "argument",
+                      "continuous")
 })
 
 test_that("divergent and missed integrals draw a warning", {

@@ -1,8 +1,10 @@
 test_that("the size is the variance over the squared error", {
   x <- c(2, 7, 1, 8, 2, 8)
   expect_identical(mc_size(x, se = 0.013), ceiling(var(x) / 0.013^2))
-  expect_identical(mc_size(mc_expect(identity, x), rel_se = 0.01), ceiling(var(x) / (0.01 * mean(x))^2))
-  expect_identical(mc_size(mc_expect(function(x) c(x, 3 * x), x), se = 0.039), mc_size(x, se = 0.013))
+  expect_identical(mc_size(mc_expect(identity, x), rel_se = 0.01),
+                   ceiling(var(x) / (0.01 * mean(x))^2))
+  expect_identical(mc_size(mc_expect(function(x) c(x, 3 * x), x), se = 0.039),
+                   mc_size(x, se = 0.013))
   set.seed(1)
   pilot <- mc_expect(function(x) x < 0, mc_dist("norm"), n = 1e4)
   expect_equal(mc_size(pilot, se = 5e-5), 1e8, tolerance = 0.01)

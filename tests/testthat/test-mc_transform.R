@@ -1,6 +1,7 @@
 test_that("numbers and samples give a sample of the values", {
   expect_identical(mc_transform(function(x) x * x, 1:4)$draws, c(1, 4, 9, 16))
-  pairs <- mc_transform(function(a, k) c(up = a + k, down = a - k), data.frame(a = 1:2), list(k = 1))
+  pairs <- mc_transform(function(a, k) c(up = a + k, down = a - k), data.frame(a = 1:2),
+                        list(k = 1))
   expect_identical(pairs$draws, cbind(up = c(2, 3), down = c(0, 1)))
   expect_identical(mc_transform(function(down, up) up * down, pairs)$draws, c(0, 3))
 })
@@ -11,7 +12,8 @@ test_that("weights are kept, and h is not called where they are zero", {
   logged <- expect_silent(mc_transform(log, x))
   expect_identical(is.na(logged$draws), x$draws < 0)
   expect_identical(logged[c("log_weights", "ess")], x[c("log_weights", "ess")])
-  expect_equal(mc_expect(identity, logged)[c("estimate", "se")], mc_expect(log, x)[c("estimate", "se")])
+  expect_equal(mc_expect(identity, logged)[c("estimate", "se")],
+               mc_expect(log, x)[c("estimate", "se")])
   expect_equal(median(logged), log(median(x)))
   expect_true(all(is.finite(unlist(summary(logged)[-1]))))
 })
@@ -22,7 +24,8 @@ test_that("a chain gives a chain", {
   squares <- mc_transform(function(x) c(square = x[[1]]^2), chains)
   expect_s3_class(squares, "mc_chain")
   expect_equal(squares$draws[, , "square"], chains$draws[, , "x"]^2)
-  expect_identical(dimnames(mc_transform(function(x) x * 1:2, chains)$draws)[[3]], c("h[1]", "h[2]"))
+  expect_identical(dimnames(mc_transform(function(x) x * 1:2, chains)$draws)[[3]],
+                   c("h[1]", "h[2]"))
 })
 
 test_that("bad input is explained", {

@@ -1,9 +1,12 @@
-# Prints how often mc_expect() warns, in percent, for tails that should and should not draw a warning.
+# Prints how often mc_expect() warns, in percent, for tails that should and should not draw a
+# warning.
 library(buffon)
 set.seed(1)
 normal <- mc_dist("norm")
 average <- function(h, dist) function(n) mc_expect(h, dist, n)
-weigh <- function(target) function(n) mc_expect(sign, imp_sample(n, target, normal, normalized = FALSE))
+weigh <- function(target) {
+  function(n) mc_expect(sign, imp_sample(n, target, normal, normalized = FALSE))
+}
 cases <- list(
   "lognormal" = average(exp, normal),
   "normal to the fourth power" = average(function(z) z^4, normal),
