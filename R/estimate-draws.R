@@ -14,7 +14,9 @@ stored_draws <- function(x, arg = "x") {
   if (inherits(x, "mc_sample")) return(stored_sample(x))
   if (inherits(x, "mc_chain")) return(stored_chains(x$draws, x$engine))
   if (inherits(x, c("mcmc", "mcmc.list", "draws")) || length(dim(x)) == 3) {
-    return(stored_chains(as_chain_array(x, arg), NULL))
+    draws <- read_chains(x, arg)
+    check_numbers(draws, arg)
+    return(stored_chains(draws, NULL))
   }
   if (is_law(x)) {
     abort_argument(arg, "a sample, a chain or numbers", x, "Draw from it first, with mc_draw().")
@@ -37,23 +39,6 @@ stored_chains <- function(draws, engine) {
   if (rows == 0) abort("argument", "The chain has no draws yet. Add some with mc_continue().")
   list(draws = draws, rows = rows, size = extent[3], labels = dimnames(draws)[[3]],
        normalized = FALSE, origin = list(size = rows, chains = extent[2]), engine = engine)
-}
-
-# Chains from coda or posterior, or a bare array, as a plain iteration x chain x variable array.
-as_chain_array <- function(x, arg) {
-  if (inherits(x, "draws")) x <- unclass(posterior::as_draws_array(x))
-  if (inherits(x, c("mcmc", "mcmc.list"))) {
-    chains <- lapply(if (is.list(x)) x else list(x), function(chain) as.matrix(unclass(chain)))
-    x <- array(unlist(chains), c(dim(chains[[1]]), length(chains)),
-               list(NULL, colnames(chains[[1]]), NULL))
-    x <- aperm(x, c(1, 3, 2))
-  }
-  labels <- dimnames(x)[[3]]
-  if (".log_weight" %in% labels) {
-    abort("weighted", "`", arg, "` has weights, which would be ignored. Resample it first with ",
-          "posterior::resample_draws().")
-  }
-  array(check_numbers(x, arg), dim(x), list(NULL, NULL, labels))
 }
 
 stored_numbers <- function(x, arg) {
