@@ -120,7 +120,7 @@ doubt_missed <- function(run, stored, value = NULL, denominator = NULL) {
   where <- if (!is.null(missed$points)) missed$points[which.max(missed$log_mass), ]
   new_doubt("support", "the proposal misses part of the target",
             "The proposal never reaches roughly ", format_number(100 * share, 2), "% of the target",
-            if (!is.null(where)) paste0(", near ", format_point(signif(where, 3)), " for one"),
+            if (!is.null(where)) paste(", such as the part near", format_point(signif(where, 3))),
             ", so the result is wrong. Use a proposal that covers the target, or have the target ",
             "be zero where it is not meant to apply.",
             if (!stored$normalized) paste(

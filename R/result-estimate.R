@@ -119,11 +119,10 @@ METHOD_WORDS <- c(antithetic = "antithetic ", stratified = "stratified ",
 #' @export
 print.mc_estimate <- function(x, ...) {
   method <- x[["method"]] %||% "plain"
-  cat(if (method == "exact") "Exact value" else {
-    paste0("Monte Carlo estimate from ", format_count(max(x$n)), " ",
-           if (method %in% names(METHOD_WORDS)) METHOD_WORDS[[method]], "draw",
-           if (max(x$n) > 1) "s")
-  }, "\n", sep = "")
+  title <- paste0("Monte Carlo estimate from ", format_count(max(x$n)), " ",
+                  if (method %in% names(METHOD_WORDS)) METHOD_WORDS[[method]], "draw",
+                  if (max(x$n) > 1) "s")
+  writeLines(if (method == "exact") "Exact value" else title)
   rows <- utils::head(summary(x), 15)
   shown <- lapply(rows[c("estimate", "lower", "upper")], format_to_error, rows$se)
   table <- cbind(estimate = shown$estimate, se = format_to_error(rows$se, rows$se),

@@ -34,9 +34,9 @@ only the first nine.}
 \item{row.names, optional}{Ignored.}
 }
 \value{
-\code{confint()} gives a matrix with a row for each quantity. \code{summary()} and \code{as.data.frame()}
-give a data frame with the columns \code{quantity}, \code{estimate}, \code{se}, \code{lower}, \code{upper} and \code{n}.
-\code{print()} and \code{plot()} return \code{x} invisibly.
+\code{confint()} gives a matrix with a row for each quantity. \code{summary()} and
+\code{as.data.frame()} give a data frame with the columns \code{quantity}, \code{estimate}, \code{se}, \code{lower},
+\code{upper} and \code{n}. \code{print()} and \code{plot()} return \code{x} invisibly.
 }
 \description{
 The result of \code{\link[=mc_expect]{mc_expect()}}, \code{\link[=mc_integrate]{mc_integrate()}}, \code{\link[=mc_ratio]{mc_ratio()}} and \code{\link[=mvn_prob]{mvn_prob()}}: a plain list that

@@ -26,8 +26,8 @@ must be finite. It is not called at a draw of weight zero.}
 \link{mc_sample}, weighted or not; a Markov chain, from buffon, coda or posterior; or independent
 draws as a numeric vector, or as a matrix or data frame with a row for each.}
 
-\item{n}{The number of points to draw from a distribution. With \code{se} or \code{rel_se} it is the size of
-the first stage, and is 10,000 if left out.}
+\item{n}{The number of points to draw from a distribution. With \code{se} or \code{rel_se} it is the size
+of the first stage, and is 10,000 if left out.}
 
 \item{method}{\code{"plain"}, \code{"antithetic"}, \code{"stratified"}, \code{"latin"} or \code{"sobol"}: see the section
 "Methods" of \code{\link[=mc_expect]{mc_expect()}}.}
@@ -35,8 +35,8 @@ the first stage, and is 10,000 if left out.}
 \item{control_variate}{A function of one point whose exact mean you know, or a list of them. \code{h}
 is regressed on their values, which removes the part of its variance that they explain.}
 
-\item{control_mean}{The exact means of those values: one number for all, or one for each. It is an
-error if the draws contradict it.}
+\item{control_mean}{The exact means of those values: one number for all, or one for each. It is
+an error if the draws contradict it.}
 
 \item{se, rel_se}{A positive number: go on drawing until every standard error is at most this, or
 at most this fraction of its estimate. Give one at most.}
@@ -87,8 +87,8 @@ At most one warning is given, for the worst of these. It is also shown by \code{
 \item{\code{buffon_warning_support}}{The proposal of a weighted sample misses a part of the target
 that matters to \code{h}.}
 \item{\code{buffon_warning_weights}}{A few weights dominate a self-normalised sample.}
-\item{\code{buffon_warning_no_hits}, \code{buffon_warning_few_hits}}{An event happened never (the standard
-error is then \code{NA}) or fewer than five times.}
+\item{\code{buffon_warning_no_hits}, \code{buffon_warning_few_hits}}{An event never happened (the
+standard error is then \code{NA}), or did so fewer than five times.}
 \item{\code{buffon_warning_heavy_tail}}{A few values of \code{h}, times any weights, make up most of the
 variance, and a generalised Pareto fit to the most extreme has a shape \code{k} clearly above 0.5.
 The variance then seems infinite. No sample can show a tail that it has not reached, so

@@ -22,7 +22,8 @@ mc_integrate(
 \item{f}{A function of one point that returns a number, or several. It must be finite.}
 
 \item{lower, upper}{Numeric vectors with a limit for each variable; one number serves for all.
-Their names, if any, name the variables. With a \code{proposal} they are \code{-Inf} and \code{Inf} if left out.}
+Their names, if any, name the variables. With a \code{proposal} they are \code{-Inf} and \code{Inf} if left
+out.}
 
 \item{n}{The number of points. With \code{se} or \code{rel_se} it is the size of the first stage, and is
 10,000 if left out.}
@@ -65,8 +66,8 @@ At most one warning is given, for the worst of these. It is also shown by \code{
 \item{\code{buffon_warning_support}}{The proposal of a weighted sample misses a part of the target
 that matters to \code{h}.}
 \item{\code{buffon_warning_weights}}{A few weights dominate a self-normalised sample.}
-\item{\code{buffon_warning_no_hits}, \code{buffon_warning_few_hits}}{An event happened never (the standard
-error is then \code{NA}) or fewer than five times.}
+\item{\code{buffon_warning_no_hits}, \code{buffon_warning_few_hits}}{An event never happened (the
+standard error is then \code{NA}), or did so fewer than five times.}
 \item{\code{buffon_warning_heavy_tail}}{A few values of \code{h}, times any weights, make up most of the
 variance, and a generalised Pareto fit to the most extreme has a shape \code{k} clearly above 0.5.
 The variance then seems infinite. No sample can show a tail that it has not reached, so

@@ -26,8 +26,8 @@ mc_ratio(
 \link{mc_sample}, weighted or not; a Markov chain, from buffon, coda or posterior; or independent
 draws as a numeric vector, or as a matrix or data frame with a row for each.}
 
-\item{n}{The number of points to draw from a distribution. With \code{se} or \code{rel_se} it is the size of
-the first stage, and is 10,000 if left out.}
+\item{n}{The number of points to draw from a distribution. With \code{se} or \code{rel_se} it is the size
+of the first stage, and is 10,000 if left out.}
 
 \item{data}{A named list or a data frame. An entry fills the function's argument of that name, or
 else masks the variable of that name, as \code{\link[=with]{with()}} does.}
@@ -48,8 +48,8 @@ An \link{mc_estimate}.
 }
 \description{
 Averages \code{numerator} and \code{denominator} over the same points and divides. Their errors are
-correlated and partly cancel, which the standard error allows for by the delta method. A posterior
-mean from draws of the prior is such a ratio, and so is a conditional expectation.
+correlated and partly cancel, which the standard error allows for by the delta method. A
+posterior mean from draws of the prior is such a ratio, and so is a conditional expectation.
 }
 \details{
 The ratio is biased by an amount of order \code{1 / n}, which is small beside its standard error. The
@@ -63,8 +63,8 @@ At most one warning is given, for the worst of these. It is also shown by \code{
 \item{\code{buffon_warning_support}}{The proposal of a weighted sample misses a part of the target
 that matters to \code{h}.}
 \item{\code{buffon_warning_weights}}{A few weights dominate a self-normalised sample.}
-\item{\code{buffon_warning_no_hits}, \code{buffon_warning_few_hits}}{An event happened never (the standard
-error is then \code{NA}) or fewer than five times.}
+\item{\code{buffon_warning_no_hits}, \code{buffon_warning_few_hits}}{An event never happened (the
+standard error is then \code{NA}), or did so fewer than five times.}
 \item{\code{buffon_warning_heavy_tail}}{A few values of \code{h}, times any weights, make up most of the
 variance, and a generalised Pareto fit to the most extreme has a shape \code{k} clearly above 0.5.
 The variance then seems infinite. No sample can show a tail that it has not reached, so

@@ -35,14 +35,14 @@ A weighted \link{mc_sample}, with \code{log_weights}, \code{ess} and \code{paret
 \code{ess} describes the weights alone, and not any autocorrelation.
 }
 \description{
-Turns a sample or a chain from one distribution into a weighted sample from another, by importance
-sampling. To try another prior, for example, the ratio is the new prior over the old: the
-likelihood cancels, and nothing is run again.
+Turns a sample or a chain from one distribution into a weighted sample from another, by
+importance sampling. To try another prior, for example, the ratio is the new prior over the old:
+the likelihood cancels, and nothing is run again.
 }
 \details{
-The new distribution must be no wider than the old. If it is, a few draws take most of the weight,
-and there is a warning when the result is used. Estimates are self-normalised, so the ratio may
-lack a constant. Their standard errors allow for the autocorrelation of a chain.
+The new distribution should not be much wider than the old, or a few draws take most of the
+weight, and there is a warning when the result is used. Estimates are self-normalised, so the
+ratio may lack a constant. Their standard errors allow for the autocorrelation of a chain.
 }
 \examples{
 set.seed(1)

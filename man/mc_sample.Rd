@@ -57,8 +57,8 @@
 }
 \value{
 \code{summary()} gives a data frame with a row for each variable: its mean with the standard
-error of that, its standard deviation, its quantiles, and \code{ess}, the number of independent draws
-that would give the same standard error. \code{mean()} gives a number for each variable, and
+error of that, its standard deviation, its quantiles, and \code{ess}, the number of independent
+draws that would give the same standard error. \code{mean()} gives a number for each variable, and
 \code{quantile()} a vector, or a matrix with a row for each. \code{weights()} gives weights that sum to
 one. \code{hist()} returns a \code{histogram}, and \code{print()} and \code{plot()} return \code{x}, all invisibly.
 }
@@ -68,12 +68,12 @@ a plain list that can be saved with \code{\link[=saveRDS]{saveRDS()}}.
 }
 \section{Weights}{
 
-Every method either respects a sample's weights or refuses it. \code{summary()}, \code{mean()}, \code{quantile()},
-\code{hist()} and \code{plot()} describe the target, with the weights scaled to sum to one, and the first
-four warn if the weights cannot be trusted. A weighted quantile is the smallest draw at which the
-weights add up to the probability. \code{as.data.frame()} adds the column \code{.weight}. \code{as.matrix()} and
-the conversions for posterior and coda would lose the weights, so they ask for \code{\link[=sir_sample]{sir_sample()}}
-first.
+Every method either respects a sample's weights or refuses it. \code{summary()}, \code{mean()},
+\code{quantile()}, \code{hist()} and \code{plot()} describe the target, with the weights scaled to sum to one,
+and the first four warn if the weights cannot be trusted. A weighted quantile is the smallest
+draw at which the weights add up to the probability. \code{as.data.frame()} adds the column \code{.weight}.
+\code{as.matrix()} and the conversions for posterior and coda would lose the weights, so they ask for
+\code{\link[=sir_sample]{sir_sample()}} first.
 }
 
 \section{Fields}{

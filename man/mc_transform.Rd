@@ -23,9 +23,9 @@ else masks the variable of that name, as \code{\link[=with]{with()}} does.}
 An \code{mc_chain} if \code{x} is a Markov chain, and otherwise an \link{mc_sample}.
 }
 \description{
-Gives the sample or the chain of \code{h}, for when more than its mean is wanted: a median, an interval
-or a histogram. Weights, chains and the origin of resampled draws are all kept, so later standard
-errors stay right.
+Gives the sample or the chain of \code{h}, for when more than its mean is wanted: a median, an
+interval or a histogram. Weights, chains and the origin of resampled draws are all kept, so later
+standard errors stay right.
 }
 \examples{
 set.seed(1)

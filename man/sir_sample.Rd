@@ -9,8 +9,8 @@ sir_sample(n, x, resample = "multinomial", ...)
 \arguments{
 \item{n}{The number of draws.}
 
-\item{x}{A weighted \link{mc_sample}, from \code{\link[=imp_sample]{imp_sample()}} or \code{\link[=mc_reweight]{mc_reweight()}}. Other samples, chains and
-numbers are resampled with equal weights.}
+\item{x}{A weighted \link{mc_sample}, from \code{\link[=imp_sample]{imp_sample()}} or \code{\link[=mc_reweight]{mc_reweight()}}. Other samples, chains
+and numbers are resampled with equal weights.}
 
 \item{resample}{\code{"multinomial"} for independent choices. \code{"stratified"}, \code{"systematic"} and
 \code{"residual"} keep the number of copies of each draw closer to its expectation.}

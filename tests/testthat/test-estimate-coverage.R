@@ -9,7 +9,8 @@ expect_coverage <- function(run, exact) {
     abs(result$estimate - exact) <= qt(0.975, result$df) * result$se
   })
   shares <- rowMeans(matrix(covered, length(exact)))
-  expect(isTRUE(all(shares >= 0.92 & shares <= 0.98)), paste("Coverage was", toString(shares)))
+  testthat::expect(isTRUE(all(shares >= 0.92 & shares <= 0.98)),
+                   paste("Coverage was", toString(shares)))
 }
 
 prepared <- function(...) prepare_terms(list(...), stored_source(stored_draws(1:2)), list())
