@@ -35,7 +35,12 @@ mixing_problem <- function(draws, watch) {
   rhat <- max(found[, "rhat"], 1, na.rm = TRUE)
   ess <- min(found[, "ess"], Inf, na.rm = TRUE)
   worst <- function(column, value) backtick(watch[match(value, found[, column])])
-  if (nrow(draws) >= 100 && !any(is.finite(found[, "rhat"])) && all(is.finite(draws[, , watch]))) {
+  # R-hat is undefined for draws that are constant, or whose squares overflow.
+  undefined <- watch[!is.finite(found[, "rhat"])]
+  runaway <- Find(function(name) !isTRUE(max(abs(draws[, , name])) < 1e100), undefined)
+  if (!is.null(runaway)) {
+    paste0("The draws of `", runaway, "` are enormous or not finite: the target may be improper.")
+  } else if (nrow(draws) >= 100 && length(undefined) == length(watch)) {
     if (ncol(draws) == 1) "The chain never moved." else "The chains never moved."
   } else if (rhat > 1.05 && (rhat^2 - 1) * nrow(draws) / 2 > 40) {
     paste0(if (ncol(draws) == 1) "The two halves of the chain" else "The chains",

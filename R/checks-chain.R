@@ -92,7 +92,17 @@ prepare_bounded_target <- function(target, log_target, start, lower, upper, data
   bounds <- check_bounds(by_variable(lower, start$labels, -Inf),
                          by_variable(upper, start$labels, Inf), start$layout$size)
   check_inside(start, bounds)
-  c(list(target = prepare_target(target, log_target, start$layout, data)), bounds)
+  density <- prepare_target(target, log_target, start$layout, data)
+  if (inherits(target, "mc_dist")) {
+    # A distribution knows its own bounds.
+    known <- prepare_dist(target, data, "target", character(), start$layout)
+    if (!known$discrete) {
+      bounds <- list(lower = pmax(bounds$lower, known$lower, na.rm = TRUE),
+                     upper = pmin(bounds$upper, known$upper, na.rm = TRUE))
+      check_inside(start, bounds)
+    }
+  }
+  c(list(target = density), bounds)
 }
 
 check_inside <- function(start, bounds) {

@@ -49,9 +49,13 @@ gibbs_sample <- function(n, updates, init, data = list(), burnin = 1000, thin = 
                  lower = each("lower"), upper = each("upper"), steps = each("step"),
                  random_scan = check_choice(scan, c("systematic", "random")) == "random")
   check_inside(start, kernel)
-  run_chains("chain.gibbs", kernel, run, start$labels, "Gibbs sampling", start$starts,
-             "add_block_rates",
-             advice = "Strongly correlated blocks mix slowly: try drawing them together.")
+  fit <- run_chains("chain.gibbs", kernel, run, start$labels, "Gibbs sampling", start$starts,
+                    "add_block_rates",
+                    advice = "Strongly correlated blocks mix slowly: try drawing them together.")
+  for (block in Filter(function(block) block$update != "draw", blocks)) {
+    check_continuous(fit, target_heights(kernel, block$f), block$offset + seq_len(block$size))
+  }
+  fit
 }
 
 check_updates <- function(updates) {

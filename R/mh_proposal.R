@@ -20,7 +20,12 @@
 mh_proposal <- function(draw, log_density = NULL, ...) {
   check_dots(list(...))
   if (!is.null(log_density)) check_function(log_density)
-  structure(list(draw = check_function(draw), log_density = log_density), class = "mh_proposal")
+  if (length(formals(args(check_function(draw)))) == 0 && is.null(log_density)) {
+    abort("argument", "`draw` ignores the current point, so the proposal is not symmetric and ",
+          "needs its `log_density`. For a uniform one, that is function(to) 0.",
+          fields = list(argument = "log_density"))
+  }
+  structure(list(draw = draw, log_density = log_density), class = "mh_proposal")
 }
 
 #' @export
@@ -36,7 +41,7 @@ print.mh_proposal <- function(x, ...) {
 prepare_proposal <- function(proposal, layout, data) {
   if (inherits(proposal, "mc_dist")) {
     dist <- prepare_dist(proposal, data, "proposal", c("draw", "log_density"), layout)
-    return(list(job = "chain.hastings", method = "independence Metropolis-Hastings",
+    return(list(job = "chain.hastings", method = "independence Metropolis-Hastings", law = dist,
                 settings = c(dist[c("draw", "log_density")], independent = TRUE),
                 advice = "The proposal should resemble the target, with tails at least as heavy."))
   }

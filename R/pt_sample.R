@@ -37,9 +37,11 @@ pt_sample <- function(n, target = NULL, init, log_target = NULL, temperatures = 
   temperatures <- check_temperatures(temperatures %||% default_temperatures(size))
   data <- check_data(data, list(target, log_target))
   kernel <- prepare_bounded_target(target, log_target, start, lower, upper, data)
-  run_chains("chain.tempering", c(kernel, list(temperatures = temperatures)), run, start$labels,
-             "parallel tempering", start$starts, "add_swap_rates",
-             advice = "Try hotter `temperatures`, or closer ones where `swap_rate` is low.")
+  fit <- run_chains("chain.tempering", c(kernel, list(temperatures = temperatures)), run,
+                    start$labels, "parallel tempering", start$starts, "add_swap_rates",
+                    advice = "Try hotter `temperatures`, or closer ones where `swap_rate` is low.")
+  check_continuous(fit, target_heights(kernel))
+  fit
 }
 
 # For a normal target, neighbours then swap about half of the time. Rounding makes the ladder the

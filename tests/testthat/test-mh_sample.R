@@ -129,6 +129,22 @@ test_that("chains that have not mixed warn, and short ones do not", {
   for (n in c(1, 10, 100, 500)) expect_silent(mh_sample(n, dnorm, 0))
 })
 
+test_that("mistakes that would leave a healthy-looking chain are caught", {
+  set.seed(1)
+  counts <- function(k) if (k == round(k)) dpois(k, 3) else 0
+  for (sampler in list(mh_sample, pt_sample)) {
+    expect_buffon_error(sampler(50, mc_dist("pois", lambda = 3), 2), "discrete", "whole numbers")
+  }
+  expect_buffon_error(gibbs_sample(50, list(k = slice_step(function(k) log(counts(k)))), c(k = 2)),
+                      "discrete", "`k`")
+  expect_silent(mh_sample(1000, function(x) dnorm(x, 0, 1e-9), 0))
+
+  box <- mc_dist("unif", min = -1, max = 1)
+  expect_warning(mh_sample(1000, dnorm, 0, box), "3[0-9]%", class = "buffon_warning_support")
+  expect_silent(mh_sample(1000, dnorm, 0, box, lower = -1, upper = 1))
+  expect_buffon_error(mh_proposal(function() rnorm(1)), "argument", "not symmetric")
+})
+
 test_that("a seed fixes the draws, whatever the threads", {
   run <- function() mh_sample(500, log_target = standard_normal, init = c(0, 0), chains = 5)$draws
   expect_thread_invariant(run)

@@ -6,6 +6,13 @@ test_that("bounded variables get their Jacobian", {
   expect_output(print(fit), "Divergences: 0")
 })
 
+test_that("a distribution brings its own bounds", {
+  set.seed(1)
+  expect_silent(fit <- nuts_sample(2000, mc_dist("beta", shape1 = 2, shape2 = 6), 0.5))
+  expect_chain_moments(fit, 0.25, sqrt(12 / 64 / 9))
+  expect_identical(fit$edge_hits, numeric(4))
+})
+
 test_that("the metric undoes wild scales and thin ridges", {
   set.seed(1)
   scales <- 10^seq(-6, 6, length.out = 6)
