@@ -1,0 +1,88 @@
+# Prepares the steps from parameters to a distance, for abc_sample().
+
+# Returns the prepared `simulate`, and `statistic` and `distance` where there are any, with the
+# `observed` statistics and their `scale`. `law` is the prepared prior.
+prepare_comparison <- function(law, simulate, observed, statistic, scale, distance, data) {
+  simulate <- prepare_function(simulate, law$layout, data, "simulate", at = prior_draws(law, 1))
+  observed <- check_observed(observed, simulate$template)
+  comparison <- list(simulate = simulate)
+  if (!identical(statistic, identity)) {
+    layout <- whole_layout(observed)
+    at <- as.vector(observed)
+    comparison$statistic <- prepare_function(statistic, layout, data, "statistic", at = at)
+    found <- with_private_seed(evaluate_at(comparison$statistic, t(at), NULL))
+    observed <- `attributes<-`(c(found), value_shape(comparison$statistic$template))
+    if (!all(is.finite(observed))) {
+      abort("not_finite", "`statistic` gives ", format_point(observed), " for `observed`, but the ",
+            "observed statistics must be finite.", fields = list(argument = "statistic"))
+    }
+  }
+  comparison$observed <- stats::setNames(as.vector(observed), names(observed))
+  if (is.null(distance)) return(c(comparison, list(scale = settle_scale(scale, comparison, law))))
+  if (!is.null(scale)) check_one_of(scale = scale, distance = distance)
+  c(comparison, list(distance = prepare_distance(distance, observed, data)))
+}
+
+# `observed` as doubles in the shape of `template`, which is that of a simulated data set.
+check_observed <- function(observed, template) {
+  check_given(observed)
+  if (is.data.frame(observed) && ncol(observed) > 1) observed <- as.matrix(observed)
+  values <- check_numbers(observed)
+  shape <- if (!is.data.frame(observed)) value_shape(observed)
+  both_tables <- is.matrix(template) && length(shape$dim) == 2
+  if (length(values) != length(template) || both_tables && any(shape$dim != dim(template))) {
+    abort("argument", "`observed` is ", describe_value(`attributes<-`(values, shape)), ", but ",
+          "`simulate` returns ", if (length(template) == 1) "one number" else describe_value(template),
+          ". Give the data in the form that `simulate` returns: `statistic` is applied to both.",
+          fields = list(argument = "observed"))
+  }
+  labels <- if (is.null(dim(template))) template_labels(template)
+  if (!is.null(labels) && setequal(names(values), labels)) values <- values[labels]
+  if (both_tables && !is.null(colnames(template)) && setequal(colnames(observed), colnames(template))) {
+    values <- as.double(observed[, colnames(template)])
+  }
+  `attributes<-`(values, value_shape(template) %||% shape)
+}
+
+# The layout that hands a function one value shaped like `template`, or its named elements.
+whole_layout <- function(template) {
+  layout <- point_layout(length(template), if (is.null(dim(template))) template_labels(template))
+  layout$whole$shape <- value_shape(template)
+  layout
+}
+
+# The observed statistics fill the argument `observed`, or else the second that `data` leaves open.
+prepare_distance <- function(distance, observed, data) {
+  open <- setdiff(names(formals(check_function(distance))), c(names(data), "..."))
+  if (length(open) < 2) {
+    abort("argument", "`distance` must take two arguments, the simulated and the observed statistics, ",
+          "as function(simulated, observed) max(abs(simulated - observed)) does.",
+          fields = list(argument = "distance"))
+  }
+  data[[if ("observed" %in% open) "observed" else open[2]]] <- observed
+  layout <- whole_layout(observed)
+  layout$variables <- list()
+  prepare_function(distance, layout, data, "distance", outputs = 1)
+}
+
+# The simulations from which the statistics' scales are found.
+SCALING_SIMULATIONS <- 1000
+
+settle_scale <- function(scale, comparison, law) {
+  count <- length(comparison$observed)
+  if (!is.null(scale)) {
+    labels <- names(comparison$observed)
+    if (!is.null(labels)) scale <- by_variable(scale, labels, NA)
+    scale <- check_numbers(scale, size = c(1, count))
+    if (any(scale <= 0)) abort_argument("scale", "above 0", min(scale))
+    return(rep_len(scale, count))
+  }
+  if (count == 1) return(1)
+  args <- c(comparison, list(scale = rep(1, count), draw = law$draw, keep = 1,
+                             n = SCALING_SIMULATIONS, budget = SCALING_SIMULATIONS))
+  pilot <- suppressWarnings(run_job("smc.abc_rejection", args, law$labels))$run
+  if (pilot$count < 2) return(rep(1, count))
+  statistics <- matrix(pilot$rows, pilot$count)[, law$size + 1 + seq_len(count), drop = FALSE]
+  # A statistic that mostly takes one value has no median absolute deviation.
+  apply(statistics, 2, function(x) Find(function(spread) spread > 0, c(stats::mad(x), stats::sd(x), 1)))
+}

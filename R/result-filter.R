@@ -1,0 +1,154 @@
+#' The result of a particle filter
+#'
+#' What [particle_filter()] and [pf_update()] return: a plain list that can be saved with [saveRDS()].
+#'
+#' @section Fields:
+#' \describe{
+#'   \item{`log_lik`}{The log of an unbiased estimate of the likelihood.}
+#'   \item{`log_lik_steps`}{Its terms: the log density of each observation given those before it.}
+#'   \item{`mean`, `sd`}{Of the state given the observations so far: matrices with a row for each time
+#'     and a column for each variable.}
+#'   \item{`quantiles`}{The same for `probs`: an array of time by variable by probability.}
+#'   \item{`ess`}{The effective number of particles at each time, before any resampling.}
+#'   \item{`resampled`, `missing`}{For each time: whether the particles were resampled on the way to
+#'     it, and whether its observation was missing.}
+#'   \item{`particles`, `log_weights`}{The last particles, a row each, and their log weights up to a
+#'     constant.}
+#'   \item{`paths`}{If asked for, equally weighted draws of the whole history of the state given all
+#'     the observations: an array of path by time by variable.}
+#'   \item{`smoothed_mean`, `smoothed_sd`, `smoothed_ess`}{With `paths`: the moments of the state
+#'     given all the observations, and the effective number of distinct ancestors behind them.}
+#'   \item{`filter`}{What [pf_update()] needs to go on.}
+#'   \item{`engine`}{`"rust"`, or `"r"` if a function had to run in R.}
+#'   \item{`format`}{The version of this layout.}
+#' }
+#'
+#' @param x,object An `mc_filter`.
+#' @param variable The names or positions of the variables to show. The default is the first six.
+#' @param type `"state"` for the filtered mean, with a band between the outermost quantiles (or of two
+#'   standard deviations, if there are none) and any smoothed mean. `"paths"` for the smoothed paths.
+#'   `"ess"` for the effective number of particles.
+#' @param row.names,optional Ignored.
+#' @param ... For `plot()`, graphical parameters.
+#' @return `as.data.frame()` has a row for each time and variable, and `summary()` has those of the
+#'   last time. `logLik()` gives the log likelihood, with unknown degrees of freedom. `print()` and
+#'   `plot()` return `x` invisibly.
+#' @name mc_filter
+#' @examples
+#' set.seed(1)
+#' model <- state_space(
+#'   init = function() rnorm(1),
+#'   transition = function(x) rnorm(1, 0.8 * x),
+#'   log_obs = function(y, x) dbinom(y, 1, plogis(x), log = TRUE)
+#' )
+#' fit <- particle_filter(1000, model, lemmings$y, paths = 20)
+#' head(as.data.frame(fit))
+#' plot(fit)
+#' plot(fit, type = "paths")
+NULL
+
+# `run` is the job's list for the times after those of the mc_filter `earlier`, which may be NULL.
+new_mc_filter <- function(run, filter, labels, missing, earlier) {
+  times <- length(earlier$ess) + length(run$ess)
+  appended <- function(old, new) {
+    rows <- rbind(if (!is.null(old)) matrix(old, NROW(old)), matrix(new, length(run$ess)))
+    replace(rows, is.nan(rows), NA)
+  }
+  by_variable <- function(values) matrix(values, ncol = length(labels), dimnames = list(NULL, labels))
+  steps <- c(appended(earlier$log_lik_steps, run$log_lik))
+  fields <- list(
+    log_lik = sum(steps, na.rm = TRUE), log_lik_steps = steps,
+    mean = by_variable(appended(earlier$mean, run$mean)),
+    sd = by_variable(appended(earlier$sd, run$sd)),
+    quantiles = if (length(filter$probs) > 0) {
+      array(appended(earlier$quantiles, run$quantiles), c(times, length(labels), length(filter$probs)),
+            list(time = NULL, variable = labels, prob = paste0(format_number(100 * filter$probs), "%")))
+    },
+    ess = c(appended(earlier$ess, run$ess)), resampled = c(earlier$resampled, run$resampled == 1),
+    missing = c(earlier$missing, missing), particles = by_variable(run$states),
+    log_weights = run$log_weights
+  )
+  if (filter$paths > 0 && fields$log_lik > -Inf) {
+    args <- list(states = filter$history, ancestors = filter$ancestors, times = times,
+                 log_weights = run$log_weights, size = length(labels), paths = filter$paths)
+    smoothed <- run_job("smc.smooth", args, key = filter$key)
+    fields$paths <- array(smoothed$paths, c(filter$paths, times, length(labels)),
+                          list(path = NULL, time = NULL, variable = labels))
+    fields[c("smoothed_mean", "smoothed_sd")] <- lapply(smoothed[c("mean", "sd")], by_variable)
+    fields$smoothed_ess <- smoothed$ess
+  }
+  new_result("mc_filter", c(fields, list(filter = filter)), c(earlier$engine, run$engine))
+}
+
+# What is wrong with `fit` at the times after `after`, as list(cause, message, time), or NULL.
+filter_caution <- function(fit, after = 0) {
+  n <- nrow(fit$particles)
+  time <- match(-Inf, fit$log_lik_steps)
+  if (!is.na(time)) {
+    return(list(cause = "collapse", time = time, message = paste0(
+      "The filter collapsed at time ", time, ": none of its ", format_count(n), " particles can ",
+      "explain that observation, so the log likelihood is -Inf. Check the observation and `log_obs`, ",
+      "or use more particles."
+    )))
+  }
+  few <- which(fit$ess < min(3, n / 50) & seq_along(fit$ess) > after)
+  if (length(few) == 0) return(NULL)
+  list(cause = "weights", time = few[1], message = paste0(
+    "At time ", few[1], if (length(few) > 1) paste0(" (and ", length(few) - 1, " more)"),
+    " nearly all the weight was on ", format_number(fit$ess[few[1]], 2), " of the ", format_count(n),
+    " particles, so the results cannot be trusted. ",
+    if (fit$filter$threshold * n < 10) "Raise `threshold`" else "Look for an outlier there",
+    ", or use more particles."
+  ))
+}
+
+#' @rdname mc_filter
+#' @export
+print.mc_filter <- function(x, ...) {
+  times <- length(x$ess)
+  cat("Particle filter: ", format_count(nrow(x$particles)), " particles, ", format_count(times),
+      if (times == 1) " time" else " times",
+      if (any(x$missing)) paste0(" (", format_count(sum(x$missing)), " unobserved)"), "\n",
+      "Log likelihood: ", format(round(x$log_lik, 2), nsmall = 2), "\n", sep = "")
+  if (x$log_lik > -Inf) {
+    cat("State at time ", times, ":\n", sep = "")
+    last <- summary(x)
+    table <- as.matrix(utils::head(last[-(1:2)], 12))
+    table <- matrix(format_number(table, 4), nrow(table),
+                    dimnames = list(utils::head(last$variable, 12), paste0(" ", colnames(table))))
+    print(table, quote = FALSE, right = TRUE)
+    if (nrow(last) > 12) cat("... and", format_count(nrow(last) - 12), "more: see summary().\n")
+    cat("Resampled at ", format_count(sum(x$resampled)), " of the times. Fewest effective particles: ",
+        format_count(round(min(x$ess))), ", at time ", which.min(x$ess), ".\n", sep = "")
+  }
+  caution <- filter_caution(x)
+  if (!is.null(caution)) writeLines(strwrap(paste("Caution:", caution$message), exdent = 2))
+  invisible(x)
+}
+
+#' @rdname mc_filter
+#' @export
+as.data.frame.mc_filter <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
+  table <- data.frame(time = c(row(x$mean)), variable = colnames(x$mean)[col(x$mean)],
+                      mean = c(x$mean), sd = c(x$sd))
+  for (prob in dimnames(x$quantiles)$prob) {
+    table[[paste0("q", sub("%", "", prob))]] <- c(x$quantiles[, , prob])
+  }
+  for (name in intersect(c("smoothed_mean", "smoothed_sd"), names(x))) table[[name]] <- c(x[[name]])
+  table
+}
+
+#' @rdname mc_filter
+#' @export
+summary.mc_filter <- function(object, ...) {
+  check_dots(list(...))
+  table <- as.data.frame(object)
+  `rownames<-`(table[table$time == length(object$ess), !startsWith(names(table), "smoothed")], NULL)
+}
+
+#' @rdname mc_filter
+#' @importFrom stats logLik
+#' @export
+logLik.mc_filter <- function(object, ...) {
+  structure(object$log_lik, df = NA_integer_, nobs = sum(!object$missing), class = "logLik")
+}
