@@ -32,7 +32,7 @@ pf_update <- function(fit, y, ...) {
   }
   filter <- fit[["filter"]]
   counts <- c(NROW(fit$mean), NROW(fit$sd), length(fit$ess), length(fit$log_lik_steps))
-  if (!is.list(filter$model) || counts[1] == 0 || any(counts != counts[1])) {
+  if (!is.list(filter) || counts[1] == 0 || any(counts != counts[1])) {
     abort("malformed", "`fit` was altered, so it cannot be updated. Update the result as the filter ",
           "returned it.")
   }

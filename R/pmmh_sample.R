@@ -41,7 +41,7 @@ pmmh_sample <- function(n, model, y, log_prior, init, particles = 200, data = li
   series <- check_series(y)
   check_given(log_prior)
   start <- check_init(init, if (!missing(chains)) chains)
-  check_parameters(start, parts)
+  check_model_parameters(start, parts)
   adaptive <- is.null(step_sd) && is.null(step_cov)
   if (!adaptive) check_one_of(step_sd = step_sd, step_cov = step_cov)
   run <- check_run(n, burnin %||% if (adaptive) walk_burnin(start$layout$size) else 1000, thin,
@@ -52,7 +52,9 @@ pmmh_sample <- function(n, model, y, log_prior, init, particles = 200, data = li
          root = if (!adaptive) step_root(step_sd, step_cov, start$labels),
          log_prior = prepare_log_prior(log_prior, start, data),
          model = prepare_model(parts, series, data, start)),
-    check_resampling(resample, threshold), check_start_bounds(start, lower, upper)
+    check_resampling(resample, threshold),
+    check_bounds(by_variable(lower, start$labels, -Inf), by_variable(upper, start$labels, Inf),
+                 start$layout$size)
   )
   withCallingHandlers(
     run_chains("smc.pmmh", kernel, run, start$labels, "particle marginal Metropolis-Hastings",
@@ -62,7 +64,7 @@ pmmh_sample <- function(n, model, y, log_prior, init, particles = 200, data = li
   )
 }
 
-check_parameters <- function(start, parts) {
+check_model_parameters <- function(start, parts) {
   names <- names(start$layout$variables)
   if (length(names) == 0 || any(names %in% c("x", "y", "t"))) {
     abort("argument", "`init` must name the parameters as the model's functions do, as in ",
@@ -86,14 +88,16 @@ prepare_log_prior <- function(log_prior, start, data) {
 }
 
 abort_pmmh_start <- function(point, kernel, labels) {
-  possible <- suppressWarnings(evaluate_at(kernel$log_prior, t(point))) > -Inf
-  abort("init", if (possible) "The filter collapsed" else "The prior has zero density",
-        " at `init`, which is ", format_point(point, labels), if (possible) {
-          paste(": no particle could explain one of the observations. Start where the model fits",
-                "better, or use more `particles`. particle_filter() tells which observation it was.")
-        } else {
-          ". Start inside its support."
-        }, fields = list(point = point))
+  problem <- if (any(point < kernel$lower | point > kernel$upper)) {
+    "it is not between `lower` and `upper`."
+  } else if (suppressWarnings(evaluate_at(kernel$log_prior, t(point))) == -Inf) {
+    "the prior has zero density there. Start inside its support."
+  } else {
+    paste("the filter collapsed, because no particle could explain one of the observations.",
+          "particle_filter() tells which. Start where the model fits, or use more `particles`.")
+  }
+  abort("init", "The chain cannot start at `init`, which is ", format_point(point, labels), ": ",
+        problem, fields = list(point = point))
 }
 
 finish_pmmh <- function(fit, reports) {

@@ -15,14 +15,14 @@ plot.mc_filter <- function(x, variable = NULL, type = "state", ...) {
     plot_filter_ess(x, ...)
     return(invisible(x))
   }
-  chosen <- choose_variables(variable %||% seq_len(min(6, ncol(x$mean))), colnames(x$mean))
-  if (length(chosen) > 1) {
-    saved <- graphics::par(mfrow = grDevices::n2mfrow(length(chosen)), mar = c(4, 4, 1, 1))
-    on.exit(graphics::par(saved))
-  }
-  for (j in chosen) {
-    if (type == "paths") plot_filter_paths(x, j, ...) else plot_filter_state(x, j, j == chosen[1], ...)
-  }
+  chosen <- choose_among(variable %||% seq_len(min(6, ncol(x$mean))), colnames(x$mean), "variable")
+  with_panels(length(chosen), for (j in chosen) {
+    if (type == "paths") {
+      plot_filter_paths(x, j, ...)
+    } else {
+      plot_filter_state(x, j, legend = j == chosen[1], ...)
+    }
+  })
   invisible(x)
 }
 
