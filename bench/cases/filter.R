@@ -39,6 +39,6 @@ for (probs in list(NULL, c(0.025, 0.5, 0.975))) {
     "vectorised R", 8,
     function() particle_filter(particles, model, lemmings$y, data = list(a = 0.8), probs = probs),
     function() vectorised_filter(particles, lemmings$y, 0.8, probs),
-    function(fit) abs(fit$log_lik - EXACT) < 40 / sqrt(particles)
+    function(fit) abs(fit$log_lik + 68.85437) < 40 / sqrt(particles)
   )
 }

@@ -65,3 +65,5 @@ expect_unbiased <- function(run, exact, repeats = 40) {
 expect_honest_errors <- function(z) {
   expect_within_error(mean(abs(z) < qnorm(0.975)), 0.95, sqrt(0.95 * 0.05 / length(z)))
 }
+
+filter_fields <- function(fit) unclass(fit)[names(fit) != "filter"]

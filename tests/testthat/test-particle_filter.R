@@ -67,7 +67,9 @@ test_that("without paths, a result does not grow with particles times time", {
 })
 
 test_that("a seed fixes the result on any number of threads, whatever form the data take", {
-  run <- function(y = Nile[1:10]) particle_filter(20000, nile_model(), y, paths = 3)[1:15]
+  run <- function(y = Nile[1:10]) {
+    filter_fields(particle_filter(20000, nile_model(), y, paths = 3))
+  }
   expect_thread_invariant(run)
   plain <- withr::with_seed(1, run())
   for (y in list(ts(Nile[1:10]), as.integer(Nile[1:10]), cbind(Nile[1:10]), as.list(Nile[1:10]))) {

@@ -1,5 +1,3 @@
-filter_fields <- function(fit) unclass(fit)[names(fit) != "filter"]
-
 through_file <- function(x) {
   file <- withr::local_tempfile()
   saveRDS(x, file)

@@ -258,7 +258,8 @@ impl Pass<'_> {
                 None => to.copy_from_slice(&from[among_all.clone()]),
             }
         }
-        for (to, from) in states.iter_mut().zip(batch.propagate(self.step, rng)?.chunks_exact(len)) {
+        for (to, from) in states.iter_mut().zip(batch.propagate(self.step, rng)?.chunks_exact(len))
+        {
             to[rows.clone()].copy_from_slice(from);
         }
 
@@ -301,7 +302,10 @@ mod tests {
             init: Box::new(Closure::new(0, 1, init)),
             transition: Box::new(Closure::new(2, 1, transition)),
             log_obs: vec![Box::new(Closure::new(3, 1, log_obs))],
-            observations: seen.chunks(1).map(|values| Some(Observation { form: 0, values })).collect(),
+            observations: seen
+                .chunks(1)
+                .map(|values| Some(Observation { form: 0, values }))
+                .collect(),
             elapsed: 0,
             parameters: 0,
         }

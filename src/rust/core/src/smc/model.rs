@@ -46,7 +46,8 @@ impl Model<'_> {
         };
         let valid = self.size() > 0
             && [0, self.parameters].contains(&self.init.inputs())
-            && (self.transition.inputs(), self.transition.outputs()) == (self.shared(), self.size())
+            && (self.transition.inputs(), self.transition.outputs())
+                == (self.shared(), self.size())
             && self.observations.iter().flatten().all(fits);
         if valid { Ok(()) } else { Err(Error::malformed("the model's functions do not fit")) }
     }

@@ -57,7 +57,11 @@ pub(super) struct Mover<'a> {
 }
 
 impl<'a> Mover<'a> {
-    pub fn new(log_prior: &'a dyn Function, score: &'a dyn Function, runner: &'a Runner) -> Result<Self> {
+    pub fn new(
+        log_prior: &'a dyn Function,
+        score: &'a dyn Function,
+        runner: &'a Runner,
+    ) -> Result<Self> {
         Ok(Self {
             log_prior: log_prior.evaluator(runner)?,
             score: score.evaluator(runner)?,

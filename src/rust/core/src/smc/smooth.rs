@@ -55,7 +55,8 @@ impl History<'_> {
         for time in (0..times).rev() {
             let states = self.states[time * size * n..][..size * n].chunks_exact(n);
             for (j, column) in states.enumerate() {
-                let (at, (mean, var)) = (j * times + time, weighted_mean_variance(column, &weights));
+                let (at, (mean, var)) =
+                    (j * times + time, weighted_mean_variance(column, &weights));
                 (out.mean[at], out.sd[at]) = (mean, var.sqrt());
                 out.paths[at * count..].iter_mut().zip(&chosen).for_each(|(x, &i)| *x = column[i]);
             }

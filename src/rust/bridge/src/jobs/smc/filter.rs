@@ -96,7 +96,8 @@ pub fn filter(job: &Job, args: &Args) -> Result<Robj> {
             }
             if !probs.is_empty() {
                 let (states, weights) = filter.weighted_states();
-                let found = binned_quantiles(&states[j * n..][..n], weights, moments, probs, job.runner)?;
+                let found =
+                    binned_quantiles(&states[j * n..][..n], weights, moments, probs, job.runner)?;
                 let slots = quantiles.iter_mut().skip(j * times + step).step_by(size * times);
                 slots.zip(found).for_each(|(slot, value)| *slot = value);
             }

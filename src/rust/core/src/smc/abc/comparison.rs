@@ -84,7 +84,13 @@ struct Comparer<'a> {
 }
 
 impl Comparer<'_> {
-    fn compare(&mut self, n: usize, points: &[f64], out: &mut [f64], rng: &mut Stream) -> Result<()> {
+    fn compare(
+        &mut self,
+        n: usize,
+        points: &[f64],
+        out: &mut [f64],
+        rng: &mut Stream,
+    ) -> Result<()> {
         let (distances, statistics) = out.split_at_mut(n);
         if let Some(statistic) = &mut self.statistic {
             self.data.resize(n * self.of.simulate.outputs(), 0.0);
@@ -97,7 +103,8 @@ impl Comparer<'_> {
             distance.eval(n, statistics, distances, rng)?;
         } else if let Distance::Scaled { observed, scales } = self.of.distance {
             distances.fill(0.0);
-            for ((column, observed), scale) in statistics.chunks_exact(n).zip(observed).zip(scales) {
+            for ((column, observed), scale) in statistics.chunks_exact(n).zip(observed).zip(scales)
+            {
                 for (total, x) in distances.iter_mut().zip(column) {
                     let gap = (x - observed) / scale;
                     *total += gap * gap;

@@ -72,7 +72,8 @@ impl Rejection<'_> {
         let review = |kept: &mut Kept| {
             let found = kept.count().min(n);
             self.runner.advance(found - std::mem::replace(&mut reported, found));
-            let most_rate = (found as f64 + 5.0 * (found as f64).sqrt() + 10.0) / kept.simulations as f64;
+            let most_rate =
+                (found as f64 + 5.0 * (found as f64).sqrt() + 10.0) / kept.simulations as f64;
             Ok(found == n || most_rate * budget < n as f64)
         };
         let mut kept = self.run(n, numbers.clone(), &|| tolerance.min(f64::MAX), review)?;
@@ -96,7 +97,8 @@ impl Rejection<'_> {
             }
             Ok(kept.count() == 0 && kept.simulations >= 100_000)
         };
-        let mut kept = self.run(2 * n, numbers, &|| f64::from_bits(cutoff.load(Relaxed)), review)?;
+        let mut kept =
+            self.run(2 * n, numbers, &|| f64::from_bits(cutoff.load(Relaxed)), review)?;
         if kept.count() > n {
             kept.trim(n, distance)?;
         }
@@ -136,7 +138,8 @@ impl Rejection<'_> {
             starts,
             init,
             |(prior, comparison, table), _, first| {
-                let (len, mut rng) = (block.min(numbers.end - first), self.key.stream(first / block));
+                let (len, mut rng) =
+                    (block.min(numbers.end - first), self.key.stream(first / block));
                 let table = &mut table[..len * (size + values)];
                 let (points, results) = table.split_at_mut(len * size);
                 prior.eval(len, &[], points, &mut rng)?;
