@@ -91,6 +91,7 @@ check_parameters_agree <- function(p, family) {
     unif = require_that(p$min <= p$max & p$max - p$min < Inf, "max",
                         "at least `min` and a finite distance from it"),
     hyper = require_that(p$k <= p$m + p$n, "k", "at most the `m + n` balls in the urn"),
+    nbinom = require_that(p$size / p$prob < Inf, "prob", "large enough to give a finite mean"),
     discrete = {
       check_numbers(p$prob, "prob", size = length(p$values))
       require_that(any(p$prob > 0), "prob", "above 0 somewhere")

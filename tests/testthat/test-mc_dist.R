@@ -22,6 +22,7 @@ test_that("bad families and parameters say what is wrong", {
   refused("`shape` is missing", "gamma")
   refused("one of `rate` and `scale`", "gamma", 1, rate = 1, scale = 1)
   refused("one of `prob` and `mu`", "nbinom", 1)
+  refused("finite mean", "nbinom", 1, 1e-320)
   refused("whole number", "binom", 2.5, 0.5)
   refused("`max`", "unif", 2, 1)
   refused("`k`", "hyper", 2, 3, 6)
