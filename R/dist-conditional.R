@@ -4,7 +4,8 @@
 # `layout` describes the earlier parts, and `at` is a typical value of them. One call there shows
 # the family and size of what `f` returns.
 conditional_plan <- function(f, layout, at, data, name) {
-  member_at <- point_function(bind_function(f, layout, data, name))
+  bound <- bind_function(f, layout, data, name)
+  member_at <- point_function(bound)
   member <- with_private_seed(member_at(at))
   if (is_numbers(member) && length(member) > 0) {
     return(simulated_plan(f, member, layout, data, name))
@@ -16,7 +17,11 @@ conditional_plan <- function(f, layout, at, data, name) {
       abort_method(role$method, paste0("the part `", name, "`"), "its parameters vary")
     }
     own <- seen$make(role)
-    if (is.null(parameters)) return(member_callback(member_at, own, role, layout$size, data, name))
+    if (is.null(parameters)) {
+      reason <- "it does not end in a call to mc_dist() with one named family"
+      if (option_engine() != "r") report_fallback(bound, reason)
+      return(member_callback(member_at, own, role, layout$size, data, name))
+    }
     prepared <- prepare_function(parameters, layout, data, name, outputs = length(own$parameters))
     uniforms <- family_uniforms(member)
     fields <- list(name = name, parameters = prepared, uniforms = uniforms)
@@ -112,9 +117,6 @@ flat_parameters <- function(member) {
 # The general way: a callback that builds the distribution for each point. `own` is the prepared
 # function of one such distribution, and `given` the number of earlier variables.
 member_callback <- function(member_at, own, role, given, data, name) {
-  text <- paste0("The part `", name, "` cannot run in Rust, because it does not end in a call to ",
-                 "mc_dist() with one named family.")
-  if (option_engine() == "rust") abort("untranslatable", text, fields = list(argument = name))
   at_point <- function(point = numeric()) {
     plan <- dist_plan(check_member(member_at(point[seq_len(given)]), name), data, name)
     if (role$role == "draw") return(draw_from_plan(plan, 1))
@@ -128,14 +130,6 @@ member_callback <- function(member_at, own, role, given, data, name) {
     }
     evaluate_at(f, rbind(point[given + seq_len(f$inputs)]))
   }
-  if (option_engine() == "auto") inform_once(text, " It runs in R, which is far slower.")
   bound <- bind_function(at_point, point_layout(given + own$inputs), list(), name)
   prepare_callback(bound, numeric(own$outputs))
-}
-
-# One call may prepare a part in several roles.
-inform_once <- function(...) {
-  if (identical(session$slow_part, paste0(...))) return()
-  session$slow_part <- paste0(...)
-  inform("fallback", ...)
 }

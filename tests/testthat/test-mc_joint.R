@@ -19,6 +19,7 @@ test_that("the density is the product, and a part is not asked about impossible 
 
 test_that("parts may be vectors, matrices and truncated, and may use data", {
   withr::local_seed(2)
+  withr::local_options(buffon.engine = "rust")
   model <- mc_joint(
     s = mc_dist("wishart", 4, diag(2)),
     z = function(s) mc_dist("mvnorm", sigma = s),
