@@ -1,0 +1,126 @@
+#' Monte Carlo optimisation
+#'
+#' Looks for the maximum of a function with a budget of `n` evaluations. The function may have many
+#' modes, corners and jumps, and its values may be noisy. The budget is shared among independent runs
+#' in parallel, and the best is returned. If few of the runs agree, a higher mode may have been missed.
+#'
+#' @section Methods:
+#' * `"anneal"` is simulated annealing. A proposal that changes the function by `d` is accepted with
+#'   probability `min(1, exp(d / T))`, while the temperature `T` falls. By default the proposals mix
+#'   jumps of all lengths with small steps that tune themselves, and the run ends by climbing from the
+#'   best point seen.
+#' * `"search"` takes the best of independent uniform points, and needs finite bounds.
+#' * `"gradient"` draws a unit vector `z` at step `t`, and moves from `x` by
+#'   `step_size(t) * z * (f(x + b * z) - f(x - b * z)) / (2 * b)`, where `b` is `spacing(t)`. It finds
+#'   a mode near its start. By default both sequences decrease to zero, and steps are divided by the
+#'   size of recent slopes.
+#'
+#' Bounds tell the methods how far to look, so give them when you can. Without them, the longest
+#' moves in a variable are about ten times its best value so far, and at least 10.
+#'
+#' Where the function is `NaN` or `NA`, it counts as worse than anywhere else, with a warning. An
+#' infinite value is an error if it is in the direction sought.
+#'
+#' @section Noisy functions:
+#' The best value seen of a noisy function, such as a particle filter's log likelihood, is only the
+#' luckiest. Annealing and the gradient method therefore return the mean of their late positions. A
+#' tenth of the budget, and up to 1,000 evaluations a run, goes to measuring `value` afresh.
+#'
+#' @inheritParams shared_arguments
+#' @param n The most evaluations of `f` in all runs together: at least 10 for each run.
+#' @param f A function of one point that returns one number.
+#' @param init Where the first run starts: a numeric vector, whose names become the variables' names,
+#'   or a named list of numbers, vectors and matrices. The other runs start at random. To choose all
+#'   the starts, give an unnamed list of them, or a function that returns one. With finite bounds,
+#'   `init` may be left out.
+#' @param lower,upper Bounds on the variables: one number, one for each variable, or a named vector
+#'   for some of them. `f` is never evaluated outside them. Without `init`, their length and names are
+#'   those of the point.
+#' @param method `"anneal"`, `"search"` or `"gradient"`.
+#' @param maximize `FALSE` looks for the minimum.
+#' @param restarts The number of runs. The default is up to 4, as long as each has 1,000 evaluations
+#'   for each variable. For the gradient method from one `init` it is 1.
+#' @param noisy Whether `f` gives different values at one point. The default is to try it three times.
+#' @param schedule For annealing, how the temperature falls: `"geometric"` (the default) to a
+#'   ten-thousandth of its first value, `"logarithmic"` as `1 / log(1 + t)`, or a function of the step
+#'   `t = 1, 2, ...` that returns the temperature.
+#' @param temperature For annealing, the first temperature. The default is the range of the best
+#'   quarter of up to 200 random values of `f`.
+#' @param step_sd For annealing by a plain random walk, the standard deviation of its normal steps:
+#'   one number, or one for each variable.
+#' @param polish For annealing, the share of the budget for the final climb. The default is 0.3.
+#' @param step_size,spacing For the gradient method, functions of the step `t = 1, 2, ...`, or
+#'   positive numbers to keep them constant.
+#' @param ... Not used: a misspelt argument is an error.
+#' @return An [mc_optimum].
+#' @seealso [sgd_optim()] for a sum over the rows of a data set, and [optim()] for a smooth function
+#'   with one mode.
+#' @examples
+#' fit <- mc_optim(1e4, function(x) (cos(50 * x) + sin(20 * x))^2, lower = 0, upper = 1)
+#' fit
+#' plot(fit)
+#'
+#' # A minimum, in two named variables.
+#' banana <- function(a, b) (1 - a)^2 + 100 * (b - a^2)^2
+#' mc_optim(2e4, banana, init = c(a = -1, b = 2), maximize = FALSE)$par
+#' @export
+mc_optim <- function(n, f, init = NULL, lower = -Inf, upper = Inf, method = "anneal",
+                     maximize = TRUE, data = list(), restarts = NULL, noisy = NULL, schedule = NULL,
+                     temperature = NULL, step_sd = NULL, polish = NULL, step_size = NULL,
+                     spacing = NULL, ...) {
+  check_dots(list(...))
+  n <- check_count(n, min = 10, max = 1e15)
+  check_function(f)
+  method <- check_choice(method, names(OPTIM_METHODS))
+  if (!is.null(restarts)) restarts <- check_count(restarts, max = min(n %/% 10, 1e5))
+  space <- check_search_space(init, lower, upper, restarts, method)
+  restarts <- space$restarts %||% min(max(n %/% (1000 * space$layout$size), 1), 4)
+  if (n < 10 * restarts) abort_argument("n", paste("at least 10 for each of", restarts, "starts"), n)
+  check_result_size(restarts * space$layout$size, "restarts")
+  tuning <- list(schedule = schedule, temperature = temperature, step_sd = step_sd, polish = polish,
+                 step_size = step_size, spacing = spacing)
+  data <- check_data(data, c(list(f), tuning))
+  args <- c(space[c("starts", "lower", "upper")], check_optim_tuning(tuning, method, space, data),
+            list(n = n, restarts = restarts, method = method, maximize = check_flag(maximize),
+                 noisy = if (!is.null(noisy)) check_flag(noisy),
+                 f = prepare_function(f, space$layout, data, "f", outputs = 1)))
+  found <- run_job("optim.climb", args, space$layout$labels)
+  if (found$undefined > 0) {
+    warn("nan", "`f` was NaN or NA at ", format_count(found$undefined), " of the points, such as ",
+         format_point(found$undefined_at, space$layout$labels), ". They were passed over. If they ",
+         "are outside its domain, say so with `lower` and `upper`.",
+         fields = list(count = found$undefined, point = found$undefined_at))
+  }
+  check_settled(collect_runs(found, space, method, args$maximize))
+}
+
+OPTIM_METHODS <- c(anneal = "simulated annealing", search = "random search",
+                   gradient = "stochastic gradient")
+
+collect_runs <- function(found, space, method, maximize) {
+  points <- matrix(found$points, ncol = space$layout$size, byrow = TRUE)
+  runs <- stats::setNames(data.frame(found$values, points), make.unique(c("value", space$labels)))
+  f <- detach_programs(found$f)
+  if (found$engine == "r") f <- snapshot_callbacks(f)
+  new_mc_optimum(points[found$best, ], found$values[found$best], found$path, space, "evaluations",
+                 found$engine, se = if (found$noisy) found$se[found$best], runs = runs,
+                 n = found$evaluations, method = OPTIM_METHODS[[method]], maximize = maximize,
+                 surface = list(f = f, lower = space$lower, upper = space$upper))
+}
+
+# Warns if the best run went far along an open side and was still moving at the end.
+check_settled <- function(fit) {
+  end <- coef(fit)
+  open <- is.infinite(ifelse(end > 0, fit$surface$upper, fit$surface$lower))
+  far <- abs(end) > 100 * pmax(abs(fit$path[1, ]), 1)
+  moving <- abs(end) > 1.05 * abs(fit$path[ceiling(0.8 * nrow(fit$path)), ])
+  j <- which(open & far & moving)[1]
+  if (is.na(j)) return(fit)
+  fit$cautions <- c(convergence = paste0(
+    "The search was still moving outwards when it ended, at ", format_point(end[j]), ". If `f` has a ",
+    if (fit$maximize) "maximum" else "minimum", ", raise `n` or start nearer. If not, check ",
+    "`maximize`, or give `lower` and `upper`."
+  ))
+  warn("convergence", fit$cautions)
+  fit
+}

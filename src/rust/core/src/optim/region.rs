@@ -1,0 +1,68 @@
+//! The box in which an optimiser may look. Any side may be infinite.
+
+use crate::rng::Stream;
+use crate::{Error, Result};
+
+#[derive(Clone, Copy)]
+pub struct Region<'a> {
+    lower: &'a [f64],
+    upper: &'a [f64],
+}
+
+impl<'a> Region<'a> {
+    pub fn new(lower: &'a [f64], upper: &'a [f64]) -> Result<Self> {
+        let ordered = lower.iter().zip(upper).all(|(lower, upper)| lower < upper);
+        if lower.is_empty() || lower.len() != upper.len() || !ordered {
+            return Err(Error::malformed("the bounds are not valid"));
+        }
+        Ok(Self { lower, upper })
+    }
+
+    pub fn size(self) -> usize {
+        self.lower.len()
+    }
+
+    /// The length of a long move in variable `j`: the box's width, or without one a guess from the
+    /// size of `x`, a good value of that variable.
+    #[inline]
+    pub(super) fn reach(self, j: usize, x: f64) -> f64 {
+        let width = self.upper[j] - self.lower[j];
+        if width.is_finite() { width } else { 10.0 * x.abs().max(1.0) }
+    }
+
+    #[inline]
+    pub(super) fn clamp(self, j: usize, x: f64) -> f64 {
+        x.clamp(self.lower[j], self.upper[j])
+    }
+
+    /// Folds `x` back at the bounds, which keeps a symmetric proposal symmetric.
+    #[inline]
+    pub(super) fn reflect(self, j: usize, x: f64) -> f64 {
+        let (lower, upper) = (self.lower[j], self.upper[j]);
+        let (wall, inward) = if x < lower {
+            (lower, 1.0)
+        } else if x > upper {
+            (upper, -1.0)
+        } else {
+            return x;
+        };
+        let width = upper - lower;
+        let beyond = (x - wall).abs() % (2.0 * width);
+        self.clamp(j, wall + inward * beyond.min(2.0 * width - beyond))
+    }
+
+    /// Variable `j` of a random point: uniform between finite bounds, and otherwise about `near`.
+    #[inline]
+    pub(super) fn scatter(self, j: usize, near: f64, rng: &mut Stream) -> f64 {
+        let width = self.upper[j] - self.lower[j];
+        if width.is_finite() {
+            self.clamp(j, self.lower[j] + width * rng.uniform())
+        } else {
+            self.reflect(j, near + self.reach(j, near) / 3.0 * rng.normal())
+        }
+    }
+
+    pub(super) fn random_point(self, near: &[f64], rng: &mut Stream) -> Vec<f64> {
+        near.iter().enumerate().map(|(j, &x)| self.scatter(j, x, rng)).collect()
+    }
+}
