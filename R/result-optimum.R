@@ -70,8 +70,9 @@ print.mc_optimum <- function(x, ...) {
   if (length(point) > PRINTED_VARIABLES) {
     cat("... and", format_count(length(point) - PRINTED_VARIABLES), "more: see `par`.\n")
   }
-  ends <- if (runs > 1) {
-    paste0("The runs ended between ", enumerate(format_number(range(x$runs$value))), ".")
+  ends <- if (runs > 1) unique(format_number(range(x$runs$value)))
+  ends <- if (length(ends) == 1) "Every run ended at that value." else if (runs > 1) {
+    paste0("The runs ended between ", enumerate(ends), ".")
   }
   writeLines(strwrap(c(ends, sprintf("Caution: %s", x[["cautions"]])), exdent = 2))
   invisible(x)

@@ -99,8 +99,8 @@ infinite value is an error if it is in the direction sought.
 \section{Noisy functions}{
 
 The best value seen of a noisy function, such as a particle filter's log likelihood, is only the
-luckiest. Annealing and the gradient method therefore return the mean of their late positions. A
-tenth of the budget, and up to 1,000 evaluations a run, goes to measuring \code{value} afresh.
+luckiest. Annealing and the gradient method therefore return the mean of their late positions. Up to
+15\% of the budget goes to measuring each run's end, and then the winner's \code{value}, afresh.
 }
 
 \examples{

@@ -84,7 +84,7 @@ test_that("a noisy function gets a close point and an honest value", {
   set.seed(7)
   for (method in c("anneal", "gradient")) {
     fits <- replicate(100, simplify = FALSE, {
-      mc_optim(2000, function(x) rnorm(1, -(x - 1)^2), -3, -5, 5, method, restarts = 1)
+      mc_optim(8000, function(x) rnorm(1, -(x - 1)^2), -3, -5, 5, method, restarts = 4)
     })
     field <- function(name) vapply(fits, `[[`, 0, name)
     # So close that the function falls by less than a twentieth of the noise.
@@ -104,7 +104,7 @@ test_that("starts, data and threads work as elsewhere", {
   expect_thread_invariant(function() run()[c("runs", "path")])
   fit <- mc_optim(2000, function(x) -(x^2 - 1)^2, list(-3, 3), method = "gradient")
   expect_equal(fit$runs$x, c(-1, 1), tolerance = 1e-2)
-  expect_equal(withr::with_seed(1, mc_optim(50, wiggle, 0.5, 0, 1))$par, PIN2)
+  expect_equal(withr::with_seed(1, mc_optim(50, wiggle, 0.5, 0, 1))$par, 0.379085545977)
 })
 
 test_that("an objective with no values or no maximum is explained", {
@@ -113,8 +113,8 @@ test_that("an objective with no values or no maximum is explained", {
   expect_buffon_error(mc_optim(100, function(x) x - Inf, lower = 0, upper = 1), "undefined", "finite")
   expect_buffon_error(mc_optim(100, function(x) NaN * x, c(a = 2)), "init", "NaN at `init`.*a = 2")
   expect_buffon_error(mc_optim(1e5, function(x) x^2, 1), "unbounded", "maximize = FALSE")
-  expect_buffon_error(mc_optim(1e4, function(x) -x^4, 5, method = "gradient", step_size = 10,
-                               spacing = function(t) 1e3^t), "diverged")
+  expect_buffon_error(mc_optim(1e4, function(x) -x^2, 5, method = "gradient", step_size = 10),
+                      "diverged", "`step_size`")
   expect_warning(mc_optim(1000, function(x) x, 1, method = "gradient"), "still moving",
                  class = "buffon_warning_convergence")
   half <- function(x) if (x < 0) NaN else -(x - 1)^2

@@ -43,7 +43,8 @@ impl Checkerboard {
         // A ring of odd length needs a third colour for its last site.
         let odd = |extent| shape.wraps(extent) && extent % 2 == 1;
         let last_colour = if odd(shape.rows) || odd(shape.columns) { 3 } else { 2 };
-        let along = |at: usize, extent| if at + 1 == extent && odd(extent) { 2 } else { at as u8 % 2 };
+        let along =
+            |at: usize, extent| if at + 1 == extent && odd(extent) { 2 } else { at as u8 % 2 };
         let mut colours = Grid::new(shape)?;
         for column in 0..shape.columns {
             for (row, colour) in colours.column_mut(column).iter_mut().enumerate() {

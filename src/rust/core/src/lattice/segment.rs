@@ -104,7 +104,8 @@ impl<'a> Segment<'a> {
         let mut conditional = Conditional::new(beta);
         self.sums.fill([0.0; 3]);
         shape.each_column(self.runner, |column| {
-            for (run, pixels) in pixels[column * shape.rows..][..shape.rows].chunks(RUN).enumerate() {
+            for (run, pixels) in pixels[column * shape.rows..][..shape.rows].chunks(RUN).enumerate()
+            {
                 self.weigh(pixels);
                 for (i, pixel) in pixels.iter().enumerate() {
                     let row = run * RUN + i;

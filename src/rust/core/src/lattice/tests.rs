@@ -58,7 +58,8 @@ fn log_weights(shape: Shape, beta: f64, own: impl Fn(usize, usize) -> f64) -> Ve
         let (class, mut total) = (|i, j| class_at(state, shape, i % rows, j % columns), 0.0);
         for (i, j) in (0..shape.sites()).map(|site| (site % rows, site / rows)) {
             let down = (i + 1 < rows || shape.wraps(rows)) && class(i, j) != class(i + 1, j);
-            let across = (j + 1 < columns || shape.wraps(columns)) && class(i, j) != class(i, j + 1);
+            let across =
+                (j + 1 < columns || shape.wraps(columns)) && class(i, j) != class(i, j + 1);
             total += own(j * rows + i, class(i, j)) - beta * (f64::from(down) + f64::from(across));
         }
         total
@@ -112,13 +113,16 @@ fn a_chance_below_one_in_256_is_exact() -> Result<()> {
 
 #[test]
 fn segmentation() -> Result<()> {
-    let (pixels, means, sds) = ([0.3, -0.8, 0.1, 1.2, -0.2, 0.6], [-1.0, 0.0, 1.0], [1.0, 0.7, 1.3]);
+    let (pixels, means, sds) =
+        ([0.3, -0.8, 0.1, 1.2, -0.2, 0.6], [-1.0, 0.0, 1.0], [1.0, 0.7, 1.3]);
     let (runner, shape, beta) = (Runner::new(1), Shape::new(2, 3, 3, false)?, 0.5);
     let (pixels, means, sds, known_means, known_sds) = (&pixels, &means, &sds, true, true);
     let (center, scale) = (0.0, 1.0);
-    let model = SegmentModel { shape, beta, pixels, center, scale, means, sds, known_means, known_sds };
+    let model =
+        SegmentModel { shape, beta, pixels, center, scale, means, sds, known_means, known_sds };
     let mut kernel = Segment::new(model, &runner)?;
-    let own = |i: usize, c: usize| -libm::log(sds[c]) - 0.5 * ((pixels[i] - means[c]) / sds[c]).powi(2);
+    let own =
+        |i: usize, c: usize| -libm::log(sds[c]) - 0.5 * ((pixels[i] - means[c]) / sds[c]).powi(2);
     let step = |state, rng: &mut Stream| {
         place(&mut kernel.grid, state);
         kernel.step(FIRST, rng).unwrap();

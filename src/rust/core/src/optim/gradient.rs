@@ -9,14 +9,16 @@ use super::sequence::Terms;
 use crate::math::vector::dot;
 use crate::{Error, Result};
 
-/// The first default step and spacing, as a share of the region's reach.
+/// The first default step and spacing, as a share of the region's spread.
 const FIRST_STEP: f64 = 0.1;
 const FIRST_SPACING: f64 = 0.05;
+/// A point that is this many reaches from the best has diverged.
+const LOST: f64 = 1e6;
 /// The weight of the latest slope in the running size of slopes.
 const FORGETTING: f64 = 0.05;
 
 /// The user's `a` and `b`. Given either, lengths are in the variables' own units; otherwise each
-/// variable is measured by its reach.
+/// variable is measured by its spread.
 #[derive(Clone, Copy, Default)]
 pub struct Sequences<'a> {
     pub step_size: Option<Sequence<'a>>,
@@ -27,7 +29,8 @@ pub(super) fn ascend(climb: &mut Climb, sequences: &Sequences) -> Result<Vec<f64
     let mut step_sizes = Terms::of(sequences.step_size, climb.runner)?;
     let mut spacings = Terms::of(sequences.spacing, climb.runner)?;
     let own_units = step_sizes.is_some() || spacings.is_some();
-    let (region, size, steps) = (climb.region, climb.region.size(), climb.left().saturating_sub(1) / 2);
+    let (region, size, steps) =
+        (climb.region, climb.region.size(), climb.left().saturating_sub(1) / 2);
     let (mut point, mut average) = (climb.best.clone(), Average::new(&climb.best));
     let (mut direction, mut probe) = (vec![0.0; size], vec![0.0; size]);
     let mut typical_slope = 0.0;
@@ -35,9 +38,9 @@ pub(super) fn ascend(climb: &mut Climb, sequences: &Sequences) -> Result<Vec<f64
         direction.fill_with(|| climb.rng.normal());
         let length = dot(&direction, &direction).sqrt();
         for (j, z) in direction.iter_mut().enumerate() {
-            *z *= if own_units { 1.0 } else { climb.reach(j) } / length;
+            *z *= if own_units { 1.0 } else { region.spread(j, climb.best[j]) } / length;
         }
-        let unit = if own_units { climb.reach(0) } else { 1.0 };
+        let unit = if own_units { region.spread(0, climb.best[0]) } else { 1.0 };
         let remaining = (1 + steps - t) as f64 / steps as f64;
         let spacing = match &mut spacings {
             Some(spacings) => spacings.at(t, &mut climb.rng)?,
@@ -72,7 +75,8 @@ pub(super) fn ascend(climb: &mut Climb, sequences: &Sequences) -> Result<Vec<f64
         for (j, x) in point.iter_mut().enumerate() {
             *x = region.clamp(j, *x + distance * direction[j]);
         }
-        if !point.iter().all(|x| x.abs() < 1e150) {
+        if !point.iter().enumerate().all(|(j, x)| (x - climb.best[j]).abs() < LOST * climb.reach(j))
+        {
             let message = "The steps grew without limit, to {point}. Use a smaller `step_size`, \
                            or give `lower` and `upper`.";
             return Err(Error::new("diverged", message).with("point", &point));

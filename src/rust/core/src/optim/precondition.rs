@@ -4,8 +4,8 @@
 //! to the gradient `g`. In coordinates where it is the identity both are at most 1, so one step size
 //! is stable, and has a small bias, for any model and any batch size.
 
-use crate::error::try_filled;
 use crate::Result;
+use crate::error::try_filled;
 use crate::math::linalg::{cholesky, solve_upper, solve_upper_transposed};
 use crate::mcmc::Archive;
 
@@ -45,7 +45,9 @@ impl Preconditioner {
     pub fn learn(&mut self, gradient: &[f64], weight: f64, joint: bool) {
         for (j, &slope) in gradient.iter().enumerate() {
             let (end, len) = (self.diagonal(j) + 1, if self.dense && joint { j + 1 } else { 1 });
-            for (product, other) in self.products[end - len..end].iter_mut().zip(&gradient[j + 1 - len..]) {
+            for (product, other) in
+                self.products[end - len..end].iter_mut().zip(&gradient[j + 1 - len..])
+            {
                 *product += weight * (slope * other - *product);
             }
         }
@@ -59,7 +61,11 @@ impl Preconditioner {
 
     /// Takes a gradient into the even coordinates.
     pub fn whiten(&self, gradient: &mut [f64]) {
-        if self.dense { solve_upper_transposed(&self.factor, gradient) } else { self.colour(gradient) }
+        if self.dense {
+            solve_upper_transposed(&self.factor, gradient)
+        } else {
+            self.colour(gradient)
+        }
     }
 
     /// Takes a step out of the even coordinates.

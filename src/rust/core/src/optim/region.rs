@@ -30,6 +30,12 @@ impl<'a> Region<'a> {
         if width.is_finite() { width } else { 10.0 * x.abs().max(1.0) }
     }
 
+    /// As [`Region::reach`], but with a guess that keeps closer to `x`.
+    #[inline]
+    pub(super) fn spread(self, j: usize, x: f64) -> f64 {
+        self.reach(j, x) / if (self.upper[j] - self.lower[j]).is_finite() { 1.0 } else { 3.0 }
+    }
+
     #[inline]
     pub(super) fn clamp(self, j: usize, x: f64) -> f64 {
         x.clamp(self.lower[j], self.upper[j])
@@ -58,7 +64,7 @@ impl<'a> Region<'a> {
         if width.is_finite() {
             self.clamp(j, self.lower[j] + width * rng.uniform())
         } else {
-            self.reflect(j, near + self.reach(j, near) / 3.0 * rng.normal())
+            self.reflect(j, near + self.spread(j, near) * rng.normal())
         }
     }
 

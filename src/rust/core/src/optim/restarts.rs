@@ -16,6 +16,8 @@ use crate::{Error, Result};
 /// The search for a first point with a height ends after this many `NaN`s, or this many points.
 const MOST_UNDEFINED: u64 = 2000;
 const MOST_TRIES: usize = 100_000;
+/// The most evaluations that measure a noisy function at one point.
+const MOST_REPEATS: usize = 1000;
 
 #[derive(Clone, Copy)]
 pub enum Method<'a> {
@@ -61,7 +63,10 @@ pub fn optimise(objective: Objective, plan: &Plan, key: Key, runner: &Runner) ->
     }
     runner.expect(plan.budget);
     let scout = scout(objective, plan, key, runner)?;
-    let (foothold, noisy, shared) = (&scout.best, scout.noisy, plan.budget - scout.used);
+    let (foothold, noisy, left) = (&scout.best, scout.noisy, plan.budget - scout.used);
+    // Among noisy runs the winner is partly the luckiest, so it is measured once more.
+    let recount = if noisy && plan.restarts > 1 { (left / 20).clamp(2, MOST_REPEATS) } else { 0 };
+    let shared = left - recount;
     let (evaluations, undefined) = (scout.used, scout.undefined.clone());
     let mut optimum = Optimum { noisy, evaluations, undefined, ..Optimum::default() };
     let work = |(): &mut (), i: usize, _| {
@@ -86,6 +91,11 @@ pub fn optimise(objective: Objective, plan: &Plan, key: Key, runner: &Runner) ->
         Ok(ControlFlow::Continue(()))
     };
     runner.fold(0..plan.restarts, || Ok(()), work, merge)?;
+    if recount > 0 {
+        let (mut climb, winner) = (scout, &mut optimum.runs[optimum.best]);
+        (winner.value, winner.se) = measure(&mut climb, &winner.point, recount, objective.sign())?;
+        optimum.evaluations += recount;
+    }
     Ok(optimum)
 }
 
@@ -132,7 +142,7 @@ fn scout<'a>(
 }
 
 fn run(climb: &mut Climb, start: Option<&[f64]>, method: &Method, sign: f64) -> Result<Run> {
-    let reserve = if climb.noisy { (climb.budget / 10).clamp(2, 1000) } else { 0 };
+    let reserve = if climb.noisy { (climb.budget / 10).clamp(2, MOST_REPEATS) } else { 0 };
     climb.budget -= reserve;
     // A run that finds no start of its own takes the scout's.
     let fallback = start.unwrap_or(&climb.best).to_vec();
@@ -149,14 +159,20 @@ fn run(climb: &mut Climb, start: Option<&[f64]>, method: &Method, sign: f64) -> 
         Method::Gradient(sequences) => ascend(climb, sequences)?,
         Method::Anneal(settings) => anneal(climb, settings)?,
     };
-    let (mut value, mut se) = (sign * climb.best_height, 0.0);
-    if climb.noisy {
-        // The best value seen is the luckiest, so it would flatter the answer.
-        let heights = (0..reserve).map(|_| climb.height(&point)).collect::<Result<Vec<_>>>()?;
-        let moments = Moments::of(&heights);
-        value = sign * if moments.mean.is_nan() { f64::NEG_INFINITY } else { moments.mean };
-        se = moments.standard_error();
-    }
+    // The best value seen of a noisy function is the luckiest, so it would flatter the answer.
+    let (value, se) = if climb.noisy {
+        measure(climb, &point, reserve, sign)?
+    } else {
+        (sign * climb.best_height, 0.0)
+    };
     climb.path.push(climb.used, &point, value);
     Ok(Run { point, value, se })
+}
+
+/// The mean of `repeats` fresh values at `point`, and its standard error.
+fn measure(climb: &mut Climb, point: &[f64], repeats: usize, sign: f64) -> Result<(f64, f64)> {
+    let heights = (0..repeats).map(|_| climb.height(point)).collect::<Result<Vec<_>>>()?;
+    let moments = Moments::of(&heights);
+    let mean = if moments.mean.is_nan() { f64::NEG_INFINITY } else { moments.mean };
+    Ok((sign * mean, moments.standard_error()))
 }

@@ -22,7 +22,12 @@ pub struct RowFunction<'a> {
 }
 
 impl<'a> RowFunction<'a> {
-    pub fn new(function: &'a dyn Function, exact: bool, table: &'a [f64], rows: usize) -> Result<Self> {
+    pub fn new(
+        function: &'a dyn Function,
+        exact: bool,
+        table: &'a [f64],
+        rows: usize,
+    ) -> Result<Self> {
         let width = table.len() / rows.max(1);
         if width == 0 || width * rows != table.len() || width >= function.inputs() {
             return Err(Error::malformed("the rows do not fit the function"));
@@ -46,7 +51,8 @@ pub(super) struct Rows<'a> {
 
 impl<'a> Rows<'a> {
     pub fn new(source: RowFunction<'a>, runner: &'a Runner) -> Result<Self> {
-        let (input, evaluator) = (vec![0.0; source.function.inputs()], source.function.evaluator(runner)?);
+        let (input, evaluator) =
+            (vec![0.0; source.function.inputs()], source.function.evaluator(runner)?);
         Ok(Self { source, evaluator, slopes: input.clone(), input, calls: 0, runner })
     }
 
@@ -68,7 +74,12 @@ impl<'a> Rows<'a> {
     }
 
     /// The value and the gradient for one row.
-    pub fn gradient(&mut self, point: &[f64], row: usize, rng: &mut Stream) -> Result<(f64, &[f64])> {
+    pub fn gradient(
+        &mut self,
+        point: &[f64],
+        row: usize,
+        rng: &mut Stream,
+    ) -> Result<(f64, &[f64])> {
         self.load(point, row)?;
         let value = if self.source.exact {
             self.evaluator.gradient(&self.input, &mut self.slopes, rng)?
@@ -92,7 +103,8 @@ impl<'a> Rows<'a> {
         let mut sum = 0.0;
         for row in batch {
             let (value, gradient) = self.gradient(point, row, rng)?;
-            if !gradient.iter().fold(value.is_finite(), |finite, slope| finite & slope.is_finite()) {
+            if !gradient.iter().fold(value.is_finite(), |finite, slope| finite & slope.is_finite())
+            {
                 return Ok(Err(BadRow { row, value }));
             }
             add_scaled(total, weight, gradient);

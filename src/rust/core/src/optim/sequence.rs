@@ -31,10 +31,11 @@ impl<'a> Terms<'a> {
         if value.is_finite() && value >= 0.0 {
             return Ok(value);
         }
+        let hint = " Steps count from 1, so write log(1 + t) rather than log(t).";
         let message = format!(
-            "`{}` gave {{value}} at step {{step}}, where a finite number of at least 0 is needed. \
-             Steps count from 1, so write log(1 + t) rather than log(t).",
-            self.name
+            "`{}` gave {{value}} at step {{step}}, where a finite number of at least 0 is needed.{}",
+            self.name,
+            if t == 1 { hint } else { "" }
         );
         Err(Error::new("sequence", message).with("value", &[value]).with("step", &[t as f64]))
     }

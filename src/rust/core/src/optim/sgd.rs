@@ -14,8 +14,8 @@ use crate::{Error, Result};
 
 /// The answer is the mean of the points of one in this many steps, at the end.
 const AVERAGED: usize = 10;
-/// The most rows that the test of convergence uses, and the most parameters that it takes jointly.
-const TESTED_ROWS: usize = 20_000;
+/// The fewest and most rows for the test of convergence, and the most parameters it takes jointly.
+const TESTED_ROWS: (usize, usize) = (256, 20_000);
 const TESTED_JOINTLY: usize = 100;
 
 pub struct DescentPlan<'a> {
@@ -70,10 +70,12 @@ pub fn descend(
     if start.len() != size || steps == 0 || !(1..=loss.rows).contains(&plan.batch) {
         return Err(Error::malformed("the plan of the descent is not valid"));
     }
-    let (mut rows, mut deck, mut rng) = (Rows::new(loss, runner)?, Deck::new(loss.rows)?, key.stream(0));
+    let (mut rows, mut deck, mut rng) =
+        (Rows::new(loss, runner)?, Deck::new(loss.rows)?, key.stream(0));
     let (mut step_sizes, mut adam) = (Terms::of(plan.step_sizes, runner)?, Adam::new(size));
     let relative = plan.first_step.is_none() && step_sizes.is_none();
-    let (mut point, mut downhill, mut batch) = (start.to_vec(), vec![0.0; size], vec![0; plan.batch]);
+    let (mut point, mut downhill, mut batch) =
+        (start.to_vec(), vec![0.0; size], vec![0; plan.batch]);
     let (mut average, mut path) = (Average::new(start), Path::new(steps, size));
     let (mut recent, mut first_slope) = (Average::new(&[0.0]), 0.0);
     runner.expect(steps);
@@ -81,7 +83,8 @@ pub fn descend(
         batch.fill_with(|| deck.deal(&mut rng));
         downhill.fill(0.0);
         let share = 1.0 / plan.batch as f64;
-        let sum = rows.add_gradients(&point, batch.iter().copied(), -share, &mut downhill, &mut rng)?;
+        let sum =
+            rows.add_gradients(&point, batch.iter().copied(), -share, &mut downhill, &mut rng)?;
         recent.add(&[share * sum.map_err(|bad| bad.error("loss", &point, t == 1))?]);
         if path.pass(t - 1, &point, recent.point[0]) {
             recent.restart();
@@ -113,7 +116,8 @@ pub fn descend(
         value += term / loss.rows as f64;
     }
     path.push(steps, &point, value);
-    let tested = (steps.div_ceil(AVERAGED).saturating_mul(plan.batch)).min(loss.rows).min(TESTED_ROWS);
+    let averaged = steps.div_ceil(AVERAGED).saturating_mul(plan.batch);
+    let tested = averaged.clamp(TESTED_ROWS.0, TESTED_ROWS.1).min(loss.rows);
     deck.dealt = 0;
     let sample: Vec<usize> = (0..tested).map(|_| deck.deal(&mut rng)).collect();
     let converged = is_level(&mut rows, &point, &sample, first_slope, &mut rng)?;

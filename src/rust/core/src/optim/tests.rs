@@ -11,7 +11,10 @@ use crate::stats::independent::Moments;
 #[test]
 fn reflection_folds_at_each_bound() -> Result<()> {
     let region = Region::new(&[0.0, 1.0], &[2.0, f64::INFINITY])?;
-    assert_eq!([-0.5, 0.5, 2.5, 4.5, -8.5].map(|x| region.reflect(0, x)), [0.5, 0.5, 1.5, 0.5, 0.5]);
+    assert_eq!(
+        [-0.5, 0.5, 2.5, 4.5, -8.5].map(|x| region.reflect(0, x)),
+        [0.5, 0.5, 1.5, 0.5, 0.5]
+    );
     assert_eq!([-9.0, 7.0].map(|x| region.reflect(1, x)), [11.0, 7.0]);
     Ok(())
 }

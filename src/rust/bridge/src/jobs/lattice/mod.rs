@@ -1,7 +1,8 @@
 //! Jobs of the `lattice` area: each unpacks a kernel's settings and hands it to the chain driver.
 
 use buffon_core::lattice::{
-    Method, Potts, Regression, Segment, SegmentModel, Selection, SelectionModel, Shape, Spins, Start,
+    Method, Potts, Regression, Segment, SegmentModel, Selection, SelectionModel, Shape, Spins,
+    Start,
 };
 use buffon_core::{Error, Result};
 use extendr_api::prelude::Robj;
