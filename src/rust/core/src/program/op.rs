@@ -48,29 +48,20 @@ pub enum Op {
     /// The stable sorting permutation, with `NA` last.
     Order,
 
-    Multiply {
-        rows: usize,
-        inner: usize,
-        columns: usize,
-    },
+    Multiply { rows: usize, inner: usize, columns: usize },
     /// All `NaN` if the matrix is not positive definite.
     Cholesky(usize),
     /// `(a, b)`.
     Solve(usize),
     /// `(u, b)`, reading the upper triangle of `u`.
-    Backsolve {
-        n: usize,
-        transpose: bool,
-    },
+    Backsolve { n: usize, transpose: bool },
     /// The log of the determinant's magnitude, and its sign.
     LogDeterminant(usize),
 
     /// `(count, parameters...)`. Further operands are only shown to a replay.
     Draw(Family),
     /// `(n, count)` or `(n, count, weights)`: positions drawn from `1..=n`.
-    Sample {
-        replace: bool,
-    },
+    Sample { replace: bool },
 
     /// Fails unless every element is true.
     Guard,
@@ -132,10 +123,8 @@ impl Op {
 
     pub fn is_elementwise(self) -> bool {
         use Op::*;
-        matches!(
-            self,
-            Unary(_) | Binary(_) | Select | LogDensity(_) | DensityTerm(_) | LogDensityGivenTerm(_)
-        ) || self.is_slow()
+        matches!(self, Unary(_) | Binary(_) | Select | LogDensity(_) | DensityTerm(_) | LogDensityGivenTerm(_))
+            || self.is_slow()
     }
 
     /// Elementwise, at a cost that can reach microseconds an element.
@@ -157,16 +146,12 @@ impl Op {
             Draw(family) => operands > family.arity(),
             Sample { .. } => operands == 2 || operands == 3,
             Select | Store => operands == 3,
-            LogDensity(family) | Cdf(family, _) | Quantile(family, _) => {
-                operands == family.arity() + 1
-            }
+            LogDensity(family) | Cdf(family, _) | Quantile(family, _) => operands == family.arity() + 1,
             DensityTerm(family) => operands == family.hoisted_operands().len(),
             LogDensityGivenTerm(family) => operands == family.arity() + 2,
             Binary(_) | Gather | StoreInPlace | Positions => operands == 2,
             Multiply { .. } | Solve(_) | Backsolve { .. } => operands == 2,
-            Unary(_) | Copy | Which | Range | Length | Reduce(..) | Scan(_) | Order => {
-                operands == 1
-            }
+            Unary(_) | Copy | Which | Range | Length | Reduce(..) | Scan(_) | Order => operands == 1,
             Cholesky(_) | LogDeterminant(_) | Guard | GuardInteger => operands == 1,
         }
     }
@@ -192,9 +177,7 @@ impl Op {
                 is(len(0) == rows * inner && len(1) == inner * columns, rows * columns)
             }
             Self::Cholesky(n) => is(len(0) == n * n, n * n),
-            Self::Solve(n) | Self::Backsolve { n, .. } => {
-                is(len(0) == n * n && len(1) % n == 0, len(1))
-            }
+            Self::Solve(n) | Self::Backsolve { n, .. } => is(len(0) == n * n && len(1) % n == 0, len(1)),
             Self::LogDeterminant(n) => is(len(0) == n * n, 2),
             Self::Guard | Self::GuardInteger => is(true, 0),
             _ => {
