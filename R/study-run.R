@@ -6,7 +6,7 @@
 run_settings <- function(n, trial, settings, common) {
   bounds <- lapply(settings, function(data) bind_function(trial, point_layout(0), data, "trial"))
   translate <- option_engine() == "rust" || (option_engine() == "auto" && !calls_buffon(trial))
-  programs <- if (translate) lapply(bounds, prepare_program, outputs = NULL)
+  programs <- if (translate) lapply(bounds, prepare_program, outputs = NULL, at = numeric())
   # Common random numbers need every setting on one engine.
   if (common && any(vapply(programs, is.null, NA))) programs <- NULL
   key <- if (common) new_key()

@@ -131,6 +131,8 @@ test_that("proposals may be discrete, truncated or custom", {
   # These formulas hold only where the draws fall.
   x <- rej_sample(2e4, function(x) x^2, mc_custom(function() runif(1), function(x) 1))
   expect_rejection(x, 1, 1 / 3)
+  die <- mc_custom(function() sample(3, 1), function(k) 1 / 3)
+  expect_equal(found_bound(function(k) c(0.1, 0.2, 0.7)[k], die), 2.1)
   flat <- mc_custom(draw = function() runif(1, 0.2, 0.7), density = function(x) 1)
   x <- rej_sample(2e4, function(x) x, flat)
   expect_equal(x$M, 0.7, tolerance = 0.01)

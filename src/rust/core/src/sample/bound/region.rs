@@ -145,18 +145,20 @@ impl Region {
         if axis.kind == Kind::Whole {
             depth = depth.max(1.0);
         }
-        // A formula for a positive variable is not shown negative numbers, at which R may warn.
+        // A formula for a positive variable is not shown negative numbers, at which R may warn, nor
+        // one for a subscript zero.
         let positive = sign < 0.0 && extreme >= 0.0;
-        if positive && extreme < 2.0 * depth {
-            return Ok(0.0);
+        let floor = if axis.kind == Kind::Whole { extreme.min(1.0) } else { 0.0 };
+        if positive && extreme - floor < if axis.kind == Kind::Whole { 1.0 } else { 2.0 * depth } {
+            return Ok(floor);
         }
-        let step = if positive { (16.0 * depth).min(0.99 * extreme) } else { 16.0 * depth };
+        let step = if positive { (16.0 * depth).min(0.99 * (extreme - floor)) } else { 16.0 * depth };
         points[self.size() + j] = axis.shift(extreme, sign * step);
         let heights = density.log_heights(&points)?;
         let round = if sign < 0.0 { extreme.floor() } else { extreme.ceil() };
         let near_round = (round - extreme).abs() < 2.0 * depth;
         Ok(match (heights[1] < heights[0] - 4.0, near_round) {
-            (true, _) if step < 16.0 * depth => 0.0,
+            (true, _) if step < 16.0 * depth => floor,
             (true, _) => sign * f64::INFINITY,
             (false, true) => round,
             (false, false) => extreme,
