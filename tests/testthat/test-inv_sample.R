@@ -72,6 +72,7 @@ test_that("what is not a distribution is refused", {
   expect_buffon_error(inv_sample(1, target = function(x) x * (1 - x)), "negative_density")
   expect_buffon_error(inv_sample(1, cdf = function(x) 1 - exp(-x), upper = -1), "cdf")
   expect_buffon_error(suppressWarnings(inv_sample(1, target = function(k) dpois(k, 3))), "discrete")
+  expect_buffon_error(inv_sample(1, target = function(x) sign(x) * dnorm(x)), "negative_density")
   expect_buffon_error(inv_sample(1, cdf = dnorm), "cdf")
   expect_buffon_error(inv_sample(1, cdf = function(x) pnorm(x) / 2), "cdf", "still 0.5")
   expect_buffon_error(inv_sample(99, quantile = function(u) if (u < 0.5) u else Inf), "value")

@@ -60,7 +60,8 @@ test_that("an unbounded ratio is refused", {
   refused(function(x) 1e-80 * dgamma(x, 5.01, 1.4), gamma5)
   refused(log_target = function(x) log(x^4.3 * exp(-1.4 * x)), proposal = gamma5)
   refused(dcauchy, norm)
-  refused(dcauchy, mc_custom(draw = function() rnorm(1), density = dnorm))
+  # Where this density underflows varies with the pilot draws.
+  for (i in 1:30) refused(dcauchy, mc_custom(draw = function() rnorm(1), density = dnorm))
   refused(mc_dist("t", 2), mc_dist("t", 3))
   refused(function(x) dnorm(x, 0.1), norm)
   refused(function(k) dgeom(k, 0.3), mc_dist("pois", 3))

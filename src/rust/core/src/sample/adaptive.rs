@@ -241,13 +241,13 @@ fn exceeds(a: f64, b: f64, top: f64) -> bool {
 
 /// Checks that points lie above the chords of their neighbours, both near and far.
 fn check_concave(points: &[(f64, f64)], top: f64) -> Result<()> {
-    for reach in [1, 8, 64, 512] {
-        for run in points.windows(2 * reach + 1) {
-            let (a, middle, b) = (run[0], run[reach], run[2 * reach]);
-            if exceeds(Line::through(a, b).at(middle.0), middle.1, top) {
-                return Err(not_concave(middle.0));
-            }
-        }
+    let triples = [1, 8, 64, 512].into_iter().flat_map(|reach| {
+        points.windows(2 * reach + 1).map(move |run| (run[0], run[reach], run[2 * reach]))
+    });
+    let dips = triples.filter(|&(a, dip, b)| exceeds(Line::through(a, b).at(dip.0), dip.1, top));
+    // The highest dip is the one that a plot of the density would show.
+    if let Some(dip) = dips.map(|triple| triple.1).max_by(|a, b| a.1.total_cmp(&b.1)) {
+        return Err(not_concave(dip.0));
     }
     // A valley may be too deep for chords to show anything.
     let valley = points.iter().find(|point| point.1 < -DEPTH - 10.0);

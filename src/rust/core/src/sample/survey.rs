@@ -44,6 +44,7 @@ impl Survey {
         scan.refuse_whole_numbers()?;
         scan.extend(0)?;
         scan.extend(1)?;
+        scan.report_faults()?;
         scan.resolve_peaks()?;
         scan.finish()
     }
@@ -189,9 +190,9 @@ impl Scan<'_, '_> {
         Ok(())
     }
 
-    fn finish(mut self) -> Result<Survey> {
+    /// Overflow far from the mass is harmless. Next to it, what is not a density is reported.
+    fn report_faults(&mut self) -> Result<()> {
         let cutoff = self.log_bulk() - NEGLIGIBLE;
-        // Overflow far from the mass is harmless. Next to it, NaN and negative values are reported.
         for i in 1..self.nodes.len() {
             let (a, b) = (self.nodes[i - 1], self.nodes[i]);
             for (good, bad) in [(a, b), (b, a)] {
@@ -206,6 +207,10 @@ impl Scan<'_, '_> {
                 }
             }
         }
+        Ok(())
+    }
+
+    fn finish(self) -> Result<Survey> {
         let tidy = |node: &Node| if node.1.is_finite() { node.1 } else { f64::NEG_INFINITY };
         let mut log_f: Vec<_> = self.nodes.iter().map(tidy).collect();
         let top = log_f[highest(&log_f)];

@@ -81,7 +81,9 @@ impl Search<'_> {
             return Ok(self.nothing());
         };
         let best = peak(highest(&ratios), ratios[highest(&ratios)]);
-        let support_ends = ratios.get(last + 1) == Some(&f64::NEG_INFINITY);
+        // So far out, a zero is underflow.
+        let remote = self.proposal.log_heights(&peak(last, 0.0).point)?[0] < self.typical - 300.0;
+        let support_ends = ratios.get(last + 1) == Some(&f64::NEG_INFINITY) && !remote;
         match limit(&ratios[..=last]).filter(|_| !support_ends) {
             Some(f64::INFINITY) => Err(unbounded(
                 "is still growing at {point}, as far out as it can be computed",

@@ -44,7 +44,9 @@ pub struct Search<'a> {
     proposal: Probe<'a>,
     region: Region,
     rng: Stream,
-    /// Where the proposal's log density is below this, rounding spoils the ratio.
+    /// The proposal's log density at its centre.
+    typical: f64,
+    /// Where it is below this, rounding spoils the ratio.
     reach: f64,
     /// Where it is below this, a target of zero has probably underflowed.
     faint: f64,
@@ -71,6 +73,7 @@ impl<'a> Search<'a> {
             proposal,
             region,
             rng,
+            typical,
             reach: typical - if logs { 1e6 } else { before_underflow },
             faint: typical - before_underflow,
             avoid_subnormal: top > -600.0,

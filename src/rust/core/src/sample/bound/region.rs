@@ -152,7 +152,8 @@ impl Region {
         if positive && extreme - floor < if axis.kind == Kind::Whole { 1.0 } else { 2.0 * depth } {
             return Ok(floor);
         }
-        let step = if positive { (16.0 * depth).min(0.99 * (extreme - floor)) } else { 16.0 * depth };
+        let step =
+            if positive { (16.0 * depth).min(0.99 * (extreme - floor)) } else { 16.0 * depth };
         points[self.size() + j] = axis.shift(extreme, sign * step);
         let heights = density.log_heights(&points)?;
         let round = if sign < 0.0 { extreme.floor() } else { extreme.ceil() };
