@@ -40,33 +40,43 @@ advance_sampler <- function(sampler, n, earlier = NULL) {
   total <- draws_kept(sampler) + n
   check_result_size(total * length(sampler$chains) * length(sampler$labels))
   generators <- chain_generators(sampler)
-  on.exit(generators$restore())
+  collect <- function(value) collect_chains(sampler, value, generators$seeds(value$done))
+  # If the job is interrupted or fails, it leaves its work so far here.
+  rescue <- new.env()
+  on.exit({
+    if (isTRUE(rescue$value$done > 0)) keep_last(collect(rescue$value))
+    generators$restore()
+  })
   args <- c(sampler[c("kernel", "burnin", "thin", "done", "chains")],
             list(draws = total, earlier = earlier, dimnames = chain_dimnames(sampler$labels),
-                 on_turn = generators$on_turn))
-  collect <- function(value) {
-    collect_chains(sampler, value, if (value$engine == "r") generators$seeds(value$done))
-  }
-  collect(run_job(sampler$job, args, sampler$labels, sampler$key,
-                  on_interrupt = function(value) keep_last(collect(value))))
+                 on_turn = generators$on_turn, rescue = rescue))
+  value <- run_job(sampler$job, args, sampler$labels, sampler$key)
+  rescue$value <- NULL
+  collect(value)
+}
+
+has_callback <- function(x) {
+  if (!is.list(x)) return(FALSE)
+  kind <- unclass(x)[["kind"]]
+  identical(kind, "callback") || !identical(kind, "program") && any(vapply(x, has_callback, NA))
 }
 
 collect_chains <- function(sampler, value, seeds) {
+  in_r <- has_callback(value$kernel)
   if (value$done > sampler$done) {
     for (i in seq_along(sampler$chains)) {
       sampler$chains[[i]][c("state", "report", "seed")] <-
-        list(value$states[[i]], value$reports[[i]], seeds[[i]])
+        list(value$states[[i]], value$reports[[i]], if (in_r) seeds[[i]])
     }
   }
   sampler$done <- value$done
   sampler$kernel <- detach_programs(value$kernel)
-  if (value$engine == "r") sampler$kernel <- snapshot_callbacks(sampler$kernel)
+  if (in_r) sampler$kernel <- snapshot_callbacks(sampler$kernel)
   draws <- value$draws
   kept <- draws_kept(sampler)
   if (kept < nrow(draws)) draws <- draws[seq_len(kept), , , drop = FALSE]
-  fit <- new_mc_chain(draws, value$engine, method = sampler$method, burnin = sampler$burnin,
-                      thin = sampler$thin, sampler = sampler)
-  if (sampler$done == 0) return(fit)
+  fit <- new_mc_chain(draws, if (in_r) "r" else "rust", method = sampler$method,
+                      burnin = sampler$burnin, thin = sampler$thin, sampler = sampler)
   reports <- lapply(sampler$chains, `[[`, "report")
   for (name in names(reports[[1]])) {
     if (!startsWith(name, ".")) fit[[name]] <- unlist(lapply(reports, `[[`, name))

@@ -1,6 +1,6 @@
 #' The work done before an interrupt
 #'
-#' If you interrupt a Markov chain sampler, or your own function stops it with an error, the draws
+#' If you interrupt a Markov chain sampler, or an error stops it, the draws
 #' so far are kept. `mc_last()` returns them, and [mc_continue()] goes on from there as if nothing
 #' had happened.
 #'

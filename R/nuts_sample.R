@@ -11,7 +11,7 @@
 #' Burn-in tunes the step size and the metric, which undoes the variables' scales and, if it is
 #' dense, their correlations. Bounded variables move on the log or logit scale, and the Jacobian is
 #' added for you. State bounds with `lower` and `upper` where you can: a path that runs into `-Inf`
-#' has to stop there, which is correct but slow.
+#' has to stop at that end, which is correct but slower.
 #'
 #' @section Divergences:
 #' A path diverges where the density bends too sharply for the step size. The chain then tends to

@@ -106,6 +106,8 @@ print.mc_chain <- function(x, ...) {
 }
 
 format_summary <- function(table) {
+  saved <- options(scipen = 2)
+  on.exit(options(saved))
   # A variable whose spread is small for its size needs more digits.
   digits <- pmin(pmax(ceiling(log10(abs(table$mean) / table$sd)) + 2, 4, na.rm = TRUE), 15)
   located <- function(values) unlist(Map(format_number, values, digits))

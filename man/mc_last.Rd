@@ -11,7 +11,7 @@ The partial result of the last call that was cut short, such as an \link{mc_chai
 error if there has been none in this session.
 }
 \description{
-If you interrupt a Markov chain sampler, or your own function stops it with an error, the draws
+If you interrupt a Markov chain sampler, or an error stops it, the draws
 so far are kept. \code{mc_last()} returns them, and \code{\link[=mc_continue]{mc_continue()}} goes on from there as if nothing
 had happened.
 }

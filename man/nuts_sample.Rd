@@ -81,7 +81,7 @@ calls for each variable, and a message says so.
 Burn-in tunes the step size and the metric, which undoes the variables' scales and, if it is
 dense, their correlations. Bounded variables move on the log or logit scale, and the Jacobian is
 added for you. State bounds with \code{lower} and \code{upper} where you can: a path that runs into \code{-Inf}
-has to stop there, which is correct but slow.
+has to stop at that end, which is correct but slower.
 }
 \section{Divergences}{
 

@@ -41,6 +41,8 @@ test_that("a wall of zero density is sampled correctly, and is no divergence", {
   expect_silent(fit <- nuts_sample(5000, function(x) if (x > 0) dnorm(x) else 0, 1))
   expect_chain_moments(fit, sqrt(2 / pi), sqrt(1 - 2 / pi))
   expect_gt(min(fit$edge_hits), 0)
+  triangle <- nuts_sample(1e4, function(x) min(x) > 0 && sum(x) < 1, c(0.2, 0.2))
+  expect_chain_moments(triangle, c(1, 1) / 3, sqrt(c(1, 1) / 18))
 })
 
 test_that("divergences and cut paths are reported", {

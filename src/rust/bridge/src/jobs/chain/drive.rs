@@ -2,10 +2,10 @@
 
 use buffon_core::mcmc::{Chain, Kernel, Plan, run_chains};
 use buffon_core::{Error, Result};
-use extendr_api::prelude::{Attributes, List, Robj, list};
+use extendr_api::prelude::{Attributes, Conversions, List, Robj, Symbol, list};
 
 use crate::args::Args;
-use crate::host::MainThread;
+use crate::host::{MainThread, Output};
 use crate::job::Job;
 
 /// Runs the chains that `args` describes, with kernels from `make` whose draws hold `variables`
@@ -42,14 +42,22 @@ pub fn drive<K: Kernel>(
         }
         make()
     };
-    match run_chains(make, &mut plan, &mut chains, &mut draws, job.runner) {
-        Err(error) if !error.is_interrupted() => return Err(error),
-        _ => {}
+    let outcome = run_chains(make, &mut plan, &mut chains, &mut draws, job.runner);
+    let value = pack(args, &plan, &chains, draws)?;
+    if outcome.is_err() {
+        // An error has no room for a value, so the work so far is left in an environment.
+        let rescue = args.object("rescue")?.as_environment();
+        rescue
+            .ok_or_else(|| Error::malformed("no `rescue`"))?
+            .set_local(Symbol::from_string("value"), &value);
     }
+    outcome.map(|()| value)
+}
 
+fn pack(args: &Args, plan: &Plan, chains: &[Chain], draws: Output) -> Result<Robj> {
     // Set here, because R would copy the array to give it a shape.
     let mut draws = Robj::from(draws);
-    let shape = [plan.draws, chains.len(), variables].map(|extent| extent as i32);
+    let shape = [plan.draws, chains.len(), plan.variables].map(|extent| extent as i32);
     let dimnames = args.object("dimnames")?.clone();
     let shaped = draws.set_attrib("dim", shape).and_then(|x| x.set_attrib("dimnames", dimnames));
     shaped.map_err(|_| Error::malformed("the variables' names do not fit the draws"))?;

@@ -93,9 +93,11 @@ impl<'a> Nuts<'a> {
         Ok(())
     }
 
-    fn tally(&mut self, Transition { ending, depth, leapfrogs, acceptance }: Transition) {
+    fn tally(&mut self, transition: Transition) {
+        let Transition { ending, met_edge, depth, leapfrogs, acceptance } = transition;
         let [diverged, edge, cut] =
-            [Ending::Diverged, Ending::Edge, Ending::Depth].map(|kind| f64::from(ending == kind));
+            [ending == Ending::Diverged, met_edge, ending == Ending::Depth && !met_edge]
+                .map(f64::from);
         let terms = [acceptance, depth as f64, leapfrogs as f64, diverged, edge, cut];
         self.totals.iter_mut().zip(terms).for_each(|(total, term)| *total += term);
         self.transitions += 1.0;

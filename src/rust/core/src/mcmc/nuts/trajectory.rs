@@ -1,5 +1,9 @@
 //! One NUTS transition: double a trajectory until it turns back, and draw one of its points with
 //! probability proportional to `exp(-energy)` (Betancourt 2017, appendix A).
+//!
+//! A path cannot be followed into a region of zero density. It is taken to go on there with points
+//! of no weight that play no part in the U-turn test. Every point of the path would see it so, which
+//! keeps the transition exact, and the path can still grow at its other end.
 
 use std::mem::swap;
 
@@ -17,14 +21,16 @@ const DIVERGENCE: f64 = 1000.0;
 pub(super) enum Ending {
     Turned,
     Diverged,
-    /// It reached a point of zero density.
-    Edge,
+    /// Both ends reached zero density.
+    Enclosed,
     /// It was cut short at the greatest depth allowed.
     Depth,
 }
 
 pub(super) struct Transition {
     pub ending: Ending,
+    /// Whether either end reached zero density.
+    pub met_edge: bool,
     pub depth: usize,
     pub leapfrogs: usize,
     /// The mean chance that a Metropolis test would have accepted each point.
@@ -38,6 +44,8 @@ struct Stretch {
     total_momentum: Vec<f64>,
     weight: f64,
     chosen: Site,
+    /// True if it lies wholly beyond an edge. The other fields then mean nothing.
+    empty: bool,
 }
 
 impl Stretch {
@@ -48,6 +56,7 @@ impl Stretch {
             total_momentum: vec![0.0; size],
             weight: 0.0,
             chosen: Site::new(size),
+            empty: true,
         }
     }
 
@@ -56,13 +65,16 @@ impl Stretch {
         self.first_momentum.copy_from_slice(&particle.momentum);
         self.last_momentum.copy_from_slice(&particle.momentum);
         self.total_momentum.copy_from_slice(&particle.momentum);
-        self.weight = weight;
+        (self.weight, self.empty) = (weight, false);
         self.chosen.copy_from(&particle.site);
     }
 
     /// Appends `next`, and takes over its chosen point with probability `chance`. True if the whole
     /// has turned back, or either part has when it is extended by one point across the join.
     fn append(&mut self, next: &mut Self, chance: f64, rng: &mut Stream) -> bool {
+        if next.empty {
+            return false;
+        }
         if rng.uniform() < chance {
             swap(&mut self.chosen, &mut next.chosen);
         }
@@ -111,12 +123,22 @@ impl Trajectory {
         back.copy_from(front);
         whole.set_to(front, 1.0);
         let energy = front.energy();
-        let mut path = Path { dynamics, front, step, energy, leapfrogs: 0, accepted: 0.0, runner };
+        let mut path = Path {
+            dynamics,
+            front,
+            step,
+            energy,
+            blocked: [false; 2],
+            leapfrogs: 0,
+            accepted: 0.0,
+            runner,
+        };
         let (mut depth, mut ending) = (0, None);
         while ending.is_none() && depth < max_depth {
             if rng.uniform() < 0.5 {
                 path.step = -path.step;
                 swap(path.front, back);
+                path.blocked.reverse();
                 swap(&mut whole.first_momentum, &mut whole.last_momentum);
             }
             ending = path.extend(depth, added, spare, rng)?;
@@ -124,13 +146,17 @@ impl Trajectory {
                 depth += 1;
                 // Favouring the new half moves the chain further, and is still exact.
                 let chance = added.weight / whole.weight;
-                ending = whole.append(added, chance, rng).then_some(Ending::Turned);
+                let turned = whole.append(added, chance, rng).then_some(Ending::Turned);
+                ending = turned.or((path.blocked == [true; 2]).then_some(Ending::Enclosed));
             }
         }
         swap(site, &mut whole.chosen);
-        let Path { leapfrogs, accepted, .. } = path;
+        let Path { blocked, leapfrogs, accepted, .. } = path;
+        let edges = blocked.iter().filter(|&&blocked| blocked).count();
+        // An edge says little about the step, unless the path could not move at all.
+        let acceptance = accepted / (leapfrogs - edges).max(1) as f64;
         let ending = ending.unwrap_or(Ending::Depth);
-        Ok(Transition { ending, depth, leapfrogs, acceptance: accepted / leapfrogs as f64 })
+        Ok(Transition { ending, met_edge: edges > 0, depth, leapfrogs, acceptance })
     }
 
     /// A step that one leapfrog from `site` can just take with little error in the energy.
@@ -167,6 +193,8 @@ struct Path<'p, 'a> {
     step: f64,
     /// The energy at the start.
     energy: f64,
+    /// Whether this end, and the other, have reached zero density.
+    blocked: [bool; 2],
     leapfrogs: usize,
     accepted: f64,
     runner: &'p Runner<'p>,
@@ -181,6 +209,10 @@ impl Path<'_, '_> {
         spare: &mut [Stretch],
         rng: &mut Stream,
     ) -> Result<Option<Ending>> {
+        out.empty = true;
+        if self.blocked[0] {
+            return Ok(None);
+        }
         let Some((second, spare)) = spare.split_first_mut().filter(|_| depth > 0) else {
             return self.leap(out, rng);
         };
@@ -200,7 +232,8 @@ impl Path<'_, '_> {
             self.runner.check()?;
         }
         if self.front.site.at.log_density == f64::NEG_INFINITY {
-            return Ok(Some(Ending::Edge));
+            self.blocked[0] = true;
+            return Ok(None);
         }
         let gain = self.front.energy() - self.energy;
         if gain.is_nan() || gain > DIVERGENCE {
