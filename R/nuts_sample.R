@@ -39,8 +39,7 @@
 #' log_post <- function(mu, sigma) {
 #'   sum(dnorm(log(aircon$hours), mu, sigma, log = TRUE)) + dexp(sigma, log = TRUE)
 #' }
-#' fit <- nuts_sample(1000, log_target = log_post, init = c(mu = 0, sigma = 1), lower = c(sigma =
-#' 0)) fit
+#' nuts_sample(1000, log_target = log_post, init = c(mu = 0, sigma = 1), lower = c(sigma = 0))
 #' @export
 nuts_sample <- function(n, target = NULL, init, log_target = NULL, lower = -Inf, upper = Inf,
                         data = list(), burnin = 1000, thin = 1, chains = 4, metric = "auto",

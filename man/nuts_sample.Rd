@@ -95,6 +95,5 @@ sampling \code{theta}.
 log_post <- function(mu, sigma) {
   sum(dnorm(log(aircon$hours), mu, sigma, log = TRUE)) + dexp(sigma, log = TRUE)
 }
-fit <- nuts_sample(1000, log_target = log_post, init = c(mu = 0, sigma = 1), lower = c(sigma =
-0)) fit
+nuts_sample(1000, log_target = log_post, init = c(mu = 0, sigma = 1), lower = c(sigma = 0))
 }
