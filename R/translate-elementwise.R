@@ -68,6 +68,9 @@ arith <- function(op, a, b) {
   if (identical(b, neutral) && (op != "+" || !is.null(a$range) || !is.null(a$sequence))) {
     return(relabel(a, a$shape, a$doubt, type))
   }
+  if (op == "%%" && (is.null(range_of(a)) || is.null(range_of(b)))) {
+    guard(elementwise("has_remainder", list(a, b)), "loses all accuracy")
+  }
   range <- arith_range(op, a, b)
   value <- elementwise(op, list(a, b), type, operator_shape(op, a, b), range)
   if (!is_unknown(value)) return(value)

@@ -251,6 +251,8 @@ binary! {
     Divide "/" => a / b, 1.0 / b, -y / b;
     Power "^" => power(a, b), power_slope(a, b, y), if y == 0.0 { 0.0 } else { y * ln(a) };
     Modulo "%%" => modulo(a, b), 1.0, -floor_divide(a, b);
+    // Past this quotient, R's remainder depends on its version and on the processor.
+    HasRemainder "has_remainder" => truth(!(a / b).is_finite() | ((a / b).abs() <= 1.0 / f64::EPSILON));
     FloorDivide "%/%" => floor_divide(a, b);
     Max "pmax" => maximum(a, b), truth(a >= b), truth(a < b);
     Min "pmin" => minimum(a, b), truth(a <= b), truth(a > b);

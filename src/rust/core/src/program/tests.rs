@@ -1,0 +1,89 @@
+//! Hand-written programs. The R tests compare translated ones with R itself.
+
+use super::{Program, Site, Source};
+use crate::function::Function;
+use crate::rng::Key;
+use crate::run::Runner;
+
+/// Each instruction is its name, its destination or label, and its operands.
+fn source(lengths: &[f64], constants: &[(usize, f64)], code: &[(&str, usize, &[usize])]) -> Source {
+    let words = |(_, target, args): &(&str, usize, &[usize])| [&[*target, 0, args.len()], *args].concat();
+    Source {
+        lengths: lengths.to_vec(),
+        constants: constants.iter().map(|&(reg, value)| (reg, vec![value])).collect(),
+        ops: code.iter().map(|(name, ..)| (*name).to_owned()).collect(),
+        words: code.iter().flat_map(words).collect(),
+        output: lengths.len() - 1,
+        sites: vec![Site { message: "failed".into(), is_error: true }],
+    }
+}
+
+/// `while (x < 100) x <- x^2`
+fn squaring() -> Source {
+    let code: &[(&str, usize, &[usize])] = &[
+        ("copy", 4, &[0]),
+        ("loop", 0, &[]),
+        ("<", 2, &[4, 1]),
+        ("unless", 0, &[2]),
+        ("square", 3, &[4]),
+        ("copy", 4, &[3]),
+        ("repeat", 0, &[]),
+        ("label", 0, &[]),
+    ];
+    source(&[1.0; 5], &[(1, 100.0)], code)
+}
+
+#[test]
+fn lanes_leave_a_loop_at_different_times() {
+    let (program, runner) = (Program::new(squaring()).unwrap(), Runner::new(1));
+    let (mut evaluator, mut rng) = (program.evaluator(&runner).unwrap(), Key(0).stream(0));
+    let mut out = [0.0; 5];
+    evaluator.eval(5, &[2.0, 200.0, 11.0, 4.0, 3.0], &mut out, &mut rng).unwrap();
+    assert_eq!(out, [256.0, 200.0, 121.0, 256.0, 6561.0]);
+
+    let mut slope = [0.0];
+    assert_eq!(evaluator.gradient(&[2.0], &mut slope, &mut rng), Ok(256.0));
+    assert_eq!(slope, [8.0 * 128.0]);
+
+    let error = evaluator.eval(5, &[2.0, 2.0, f64::NAN, 2.0, 2.0], &mut out, &mut rng).unwrap_err();
+    assert_eq!(error.cause(), "trap");
+}
+
+#[test]
+fn an_endless_loop_can_be_interrupted() {
+    let program = Program::new(squaring()).unwrap();
+    for n in [1, 8] {
+        let runner = Runner::with_host(1, &|_| false);
+        let mut evaluator = program.evaluator(&runner).unwrap();
+        let outcome = evaluator.eval(n, &vec![1.0; n], &mut vec![0.0; n], &mut Key(0).stream(0));
+        assert!(outcome.unwrap_err().is_interrupted());
+    }
+}
+
+#[test]
+fn repeats_are_shared_and_copies_removed() {
+    let code: &[(&str, usize, &[usize])] =
+        &[("exp", 1, &[0]), ("exp", 2, &[0]), ("sin", 3, &[0]), ("+", 4, &[1, 2]), ("copy", 5, &[4])];
+    assert_eq!(Program::new(source(&[1.0; 6], &[], code)).unwrap().code.instrs.len(), 2);
+}
+
+#[test]
+fn malformed_programs_are_refused() {
+    let cases: &[&[(&str, usize, &[usize])]] = &[
+        &[("exp", 2, &[7])],
+        &[("exp", 2, &[1])],
+        &[("exp", 0, &[0])],
+        &[("+", 2, &[0])],
+        &[("concat", 2, &[0, 0])],
+        &[("cholesky 2", 2, &[0])],
+        &[("unheard of", 2, &[0])],
+        &[("exp", 2, &[0]), ("jump", 1, &[])],
+        &[("exp", 2, &[0]), ("label", 1, &[]), ("jump", 1, &[])],
+        &[("exp", 2, &[0]), ("loop", 0, &[])],
+        &[("exp", 2, &[0]), ("jump", 1, &[]), ("loop", 0, &[]), ("label", 1, &[]), ("repeat", 0, &[])],
+    ];
+    for code in cases {
+        let error = Program::new(source(&[1.0; 3], &[], code)).err();
+        assert_eq!(error.map(|error| error.cause()), Some("malformed"), "{code:?}");
+    }
+}
