@@ -10,14 +10,17 @@ prepare_program <- function(bound, outputs, at) {
   if (isTRUE(translation$fails)) return(NULL)
   template <- translation$template
   if (!is.null(outputs) && length(template) != outputs) abort_value(bound, template, outputs)
-  list(kind = "program", program = translation$program, inputs = bound$size, outputs = length(template),
-       template = template, bound = list2env(c(bound, translation[c("sites", "random", "template")])))
+  list(kind = "program", program = translation$program, inputs = bound$size,
+       outputs = length(template),
+       template = template,
+       bound = list2env(c(bound, translation[c("sites", "random", "template")])))
 }
 
 # Says once for each function that it runs in R, or stops if the user has ruled that out.
 report_fallback <- function(bound, reason) {
   if (option_engine() == "rust") {
-    abort("translation", "`", bound$arg, "` cannot run in Rust: ", reason, ". See ?buffon_translator.")
+    abort("translation", "`", bound$arg, "` cannot run in Rust: ", reason,
+          ". See ?buffon_translator.")
   }
   if (is.null(session$reported) || utils::numhash(session$reported) > 1000) {
     session$reported <- utils::hashtab("address")
@@ -30,8 +33,8 @@ report_fallback <- function(bound, reason) {
   NULL
 }
 
-# `reports` tell of the first points of each program in a job, and of any at which it failed; `error`
-# is the job's. Returns the bound functions that have to run in R after all.
+# `reports` tell of the first points of each program in a job, and of any at which it failed;
+# `error` is the job's. Returns the bound functions that have to run in R after all.
 audit_programs <- function(reports, error) {
   demoted <- list()
   for (report in reports) {
@@ -60,9 +63,12 @@ audit_values <- function(report) {
       seen$values <- replay(report$program, bound, seen$point)
       if (is.null(seen$values)) return(NULL)
     }
-    expected <- without_nan_warnings(if (bound$random) with_private_seed(tryCatch(f(seen$point), error = identity)) else f(seen$point))
+    expected <- without_nan_warnings(
+      if (bound$random) with_private_seed(try(f(seen$point), silent = TRUE)) else f(seen$point)
+    )
     if (!agree(seen$values, expected)) {
-      return(paste0("its translation does not agree with R", if (bound$size > 0) paste(" at", format_point(seen$point, bound$labels))))
+      place <- if (bound$size > 0) paste(" at", format_point(seen$point, bound$labels))
+      return(paste0("its translation does not agree with R", place))
     }
     if (bound$random) break
   }
@@ -78,14 +84,16 @@ replay <- function(program, bound, point) {
     suppressWarnings(bound$sites[[message[1] + 1]]$replay(operands))
   }
   args <- list(program = program, point = point, draw = draw)
-  with_private_seed(tryCatch(run_job("engine.replay", args, key = FIXED_KEY)$values, error = function(e) NULL))
+  with_private_seed(tryCatch(run_job("engine.replay", args, key = FIXED_KEY)$values,
+                             error = function(e) NULL))
 }
 
 # Far looser than the translator's accuracy, since cancellation can magnify a rounding error.
 agree <- function(values, expected) {
   if (!is_numbers(expected) || length(expected) != length(values)) return(FALSE)
   expected <- as.double(expected)
-  close <- values == expected | abs(values - expected) <= 1e-7 * pmin(abs(values), abs(expected)) + 1e-10
+  close <- values == expected | abs(values - expected) <= 1e-7 * pmin(abs(values),
+                                                                      abs(expected)) + 1e-10
   all(ifelse(is.na(close), is.na(values) & is.na(expected), close))
 }
 

@@ -33,7 +33,8 @@ gathered_slot <- function(index, labels) {
 }
 
 # The layout of the named list `values`, laid end to end. Each keeps its names and dimensions.
-# `whole` is the name of the value for a function that names none, or NULL if they only bind by name.
+# `whole` is the name of the value for a function that names none, or NULL if they only bind by
+# name.
 values_layout <- function(values, whole = NULL) {
   ends <- cumsum(lengths(values))
   variables <- Map(function(value, end) {
@@ -82,7 +83,9 @@ bind_function <- function(f, layout, data, arg) {
   if (length(required) > 0) required <- required[!required %in% tested_for_missing(body(f))]
   if (length(required) > 0) abort_unbound(required, layout, data, arg)
   masks <- data[!names(data) %in% wanted]
-  if (length(masks) > 0 && !is.primitive(f)) environment(f) <- list2env(masks, parent = environment(f))
+  if (length(masks) > 0 && !is.primitive(f)) {
+    environment(f) <- list2env(masks, parent = environment(f))
+  }
   list(f = f, slots = slots, data = data[names(data) %in% wanted], size = layout$size,
        labels = layout$labels, arg = arg)
 }
@@ -99,7 +102,9 @@ abort_unbound <- function(required, layout, data, arg) {
   offered <- c(names(layout$variables), names(data))
   abort("binding", "Nothing fills the argument", if (length(required) > 1) "s", " ",
         enumerate(backtick(required)), " of `", arg, "`. ",
-        if (length(offered) > 0) paste0("The names on offer are ", enumerate(backtick(offered)), ". "),
+        if (length(offered) > 0) {
+          paste0("The names on offer are ", enumerate(backtick(offered)), ". ")
+        },
         if (layout$size > 1 && is.null(layout$labels)) "Name the point's variables to bind them. ",
         "Fixed values go in `data = list()`.", fields = list(argument = arg, unbound = required))
 }
@@ -117,6 +122,8 @@ point_function <- function(bound) {
     }
     if (is.null(slot$shape)) value else call("attributes<-", value, slot$shape)
   })
-  fixed <- lapply(stats::setNames(nm = names(bound$data)), function(name) call("$", quote(.data), name))
-  as.function(c(alist(.point = ), as.call(c(as.symbol(bound$arg), pieces, fixed))), envir = home)
+  fixed <- lapply(stats::setNames(nm = names(bound$data)),
+                  function(name) call("$", quote(.data), name))
+  as.function(c(formals(function(.point) NULL), as.call(c(as.symbol(bound$arg), pieces, fixed))),
+              envir = home)
 }

@@ -12,7 +12,8 @@ abort_argument <- function(arg, expected, x, hint = NULL) {
 # Works through calls, as long as each passes the argument on untouched.
 check_given <- function(x, arg = deparse(substitute(x))) {
   if (missing(x)) {
-    abort("argument", "`", arg, "` is missing, and it has no default.", fields = list(argument = arg))
+    abort("argument", "`", arg, "` is missing, and it has no default.",
+          fields = list(argument = arg))
   }
 }
 
@@ -58,7 +59,8 @@ check_numbers <- function(x, arg = deparse(substitute(x)), size = NULL, finite =
   }
   bad <- which(if (finite) is.infinite(x) | (!na & is.na(x)) else !na & is.na(x))
   if (length(bad) > 0) {
-    abort("argument", "`", arg, "` has ", x[bad[1]], if (length(x) > 1) paste(" at position", bad[1]),
+    abort("argument", "`", arg, "` has ", x[bad[1]],
+          if (length(x) > 1) paste(" at position", bad[1]),
           ", where a ", if (finite) "finite ", "number is needed.", fields = list(argument = arg))
   }
   stats::setNames(as.double(x), names(x))
@@ -94,7 +96,9 @@ check_covariance <- function(x, arg = deparse(substitute(x)), size = NULL) {
   if (is.data.frame(x)) x <- as.matrix(x)
   values <- check_numbers(x, arg)
   size <- size %||% NROW(x)
-  if (NROW(x) != size || NCOL(x) != size) abort_argument(arg, paste("a", size, "by", size, "matrix"), x)
+  if (NROW(x) != size || NCOL(x) != size) {
+    abort_argument(arg, paste("a", size, "by", size, "matrix"), x)
+  }
   x <- matrix(values, size)
   symmetric <- isSymmetric(x, tol = 1e-8)
   if (!symmetric || is.null(tryCatch(chol(x), error = function(e) NULL))) {
@@ -179,7 +183,8 @@ check_data <- function(data, functions) {
   used <- names(data) %in% mentioned
   # A table's spare columns are no mistake.
   if (!all(used) && !(is.data.frame(data) && any(used))) {
-    warn("unused_data", "No function uses ", enumerate(backtick(names(data)[!used])), " in `data`. ",
+    warn("unused_data", "No function uses ", enumerate(backtick(names(data)[!used])),
+         " in `data`. ",
          "Check the spelling against the function's arguments and variables.")
   }
   data <- as.list(data)[used]

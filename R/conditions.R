@@ -19,7 +19,7 @@ inform <- function(cause, ..., fields = list()) {
   message(new_condition("message", cause, paste0(..., "\n"), fields))
 }
 
-`%||%` <- function(x, otherwise) if (is.null(x)) otherwise else x
+`%||%` <- function(x, otherwise) if (is.null(x)) otherwise else x # nolint: object_name_linter.
 
 # A character vector as "a, b and c", cut short after `most` items.
 enumerate <- function(items, last = "and", most = 12) {
@@ -40,7 +40,11 @@ format_point <- function(point, labels = names(point)) {
   if (length(labels) == length(point) && length(point) > 0) {
     text <- paste(utils::head(labels, 8), "=", text)
   }
-  if (length(point) == 1) text else paste0("(", toString(c(text, if (length(point) > 8) "...")), ")")
+  if (length(point) == 1) {
+    text
+  } else {
+    paste0("(", toString(c(text, if (length(point) > 8) "...")), ")")
+  }
 }
 
 # Any R value in a few words, to follow "not" in a message.

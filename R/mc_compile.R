@@ -10,8 +10,8 @@
 #' @inheritParams shared_arguments
 #'
 #' @return `mc_compile()` returns a function that takes a point like `at` and evaluates `f` there in
-#'   Rust. Given a matrix with a point in each row, it returns a value, or a row of values, for each.
-#'   It holds the values that `f`'s other variables had when it was compiled. If `f` cannot be
+#'   Rust. Given a matrix with a point in each row, it returns a value, or a row of values, for
+#'   each. It holds the values that `f`'s other variables had when it was compiled. If `f` cannot be
 #'   translated, the error has the class `buffon_error_translation` and names the call responsible.
 #'
 #'   `mc_gradient()` returns a numeric vector with the names of `at`. It comes from reverse-mode
@@ -33,7 +33,9 @@ mc_compile <- function(f, at = numeric(), data = list()) {
   old <- options(buffon.engine = "rust")
   on.exit(options(old))
   prepared <- prepare_function(f, layout, check_data(data, list(f)), "f", at = at)
-  if (prepared$kind != "program") abort("translation", "`f` cannot run in Rust. See ?buffon_translator.")
+  if (prepared$kind != "program") {
+    abort("translation", "`f` cannot run in Rust. See ?buffon_translator.")
+  }
   evaluate_at(prepared, matrix(at, 1), layout$labels)
   compiled_function(prepared, layout)
 }
@@ -54,20 +56,34 @@ compiled_function <- function(prepared, layout) {
   shape <- attributes(prepared$template)
   # The general path: many points, a simulator, or whatever the quick one declines.
   in_full <- function(point) {
-    rows <- is.matrix(point) && !identical(dim(point), layout$whole$shape$dim) && ncol(point) == layout$size
+    rows <- is.matrix(point) && !identical(dim(point), layout$whole$shape$dim) &&
+      ncol(point) == layout$size
     count <- if (rows) nrow(point) else 1
     points <- check_numbers(point, size = count * layout$size, finite = FALSE, na = TRUE)
-    if (!is.null(names(points)) && setequal(names(points), layout$labels)) points <- points[layout$labels]
-    run <- function(f) evaluate_at(f, matrix(points, count), layout$labels, if (random) new_key() else FIXED_KEY)
-    values <- tryCatch(run(frozen), buffon_error_trap = function(e) if (random) stop(e) else run(prepared),
+    if (!is.null(names(points)) && setequal(names(points), layout$labels)) {
+      points <- points[layout$labels]
+    }
+    run <- function(f) {
+      evaluate_at(f, matrix(points, count), layout$labels, if (random) new_key() else FIXED_KEY)
+    }
+    values <- tryCatch(run(frozen),
+                       buffon_error_trap = function(e) if (random) stop(e) else run(prepared),
                        buffon_error_unsupported = function(e) run(prepared))
-    if (!rows) `attributes<-`(values, shape) else if (ncol(values) == 1) values[, 1] else `colnames<-`(values, shape$names)
+    if (!rows) {
+      `attributes<-`(values, shape)
+    } else {
+      if (ncol(values) == 1) values[, 1] else `colnames<-`(values, shape$names)
+    }
   }
   program <- frozen$program
   labels <- layout$labels
   function(point = numeric()) {
     known <- is.null(names(point)) || identical(names(point), labels)
     value <- if (known && !random && !is.matrix(point)) evaluate_quickly(program, point)
-    if (is.null(value)) in_full(point) else if (is.null(shape)) value else `attributes<-`(value, shape)
+    if (is.null(value)) {
+      in_full(point)
+    } else {
+      if (is.null(shape)) value else `attributes<-`(value, shape)
+    }
   }
 }

@@ -5,9 +5,11 @@ mc_gradient <- function(f, at, data = list()) {
   layout <- example_layout(at)
   prepared <- prepare_function(f, layout, check_data(data, list(f)), "f", outputs = 1)
   if (isTRUE(prepared$bound$random)) {
-    abort("argument", "`f` draws random numbers, so it has no gradient.", fields = list(argument = "f"))
+    abort("argument", "`f` draws random numbers, so it has no gradient.",
+          fields = list(argument = "f"))
   }
-  result <- run_job("engine.gradient", list(f = prepared, point = as.double(at)), layout$labels, FIXED_KEY)
+  result <- run_job("engine.gradient", list(f = prepared, point = as.double(at)), layout$labels,
+                    FIXED_KEY)
   if (result$engine == "r") {
     inform("finite_differences", "The gradient is by finite differences, because `f` runs in R.")
   }

@@ -10,7 +10,8 @@
 prepare_function <- function(f, layout, data = list(), arg, outputs = NULL, at = numeric()) {
   bound <- bind_function(check_function(f, arg), layout, data, arg)
   prepared <- if (option_engine() != "r") prepare_program(bound, outputs, at)
-  prepared %||% prepare_callback(bound, if (is.null(outputs)) probe(bound, at) else numeric(outputs))
+  prepared %||% prepare_callback(bound,
+                                 if (is.null(outputs)) probe(bound, at) else numeric(outputs))
 }
 
 # The user's density `f`, on the scale that `log_scale` states, as a log density that is finite or
@@ -54,13 +55,13 @@ prepare_callback <- function(bound, template) {
     value
   })
   environment(checked)$.complain <- function(value, point) abort_value(bound, value, outputs, point)
-  list(kind = "callback", call = checked, inputs = bound$size, outputs = outputs, template = template)
+  list(kind = "callback", call = checked, inputs = bound$size, outputs = outputs,
+       template = template)
 }
 
 abort_value <- function(bound, value, outputs, point = NULL) {
-  expected <- if (is.null(outputs)) "numbers" else if (outputs == 1) "one number" else {
-    paste(outputs, "numbers")
-  }
+  expected <- paste(c(outputs, "numbers"), collapse = " ")
+  if (isTRUE(outputs == 1)) expected <- "one number"
   hint <- if (is.null(value)) {
     " Does an `if` lack its `else`?"
   } else if (is_numbers(value) && identical(as.double(outputs), 1) && length(value) > 1) {

@@ -3,27 +3,35 @@
 array_rules <- function() {
   named <- function(names, rule) lapply(stats::setNames(nm = words(names)), function(name) rule)
   c(
-    named("t aperm as.matrix as.array drop dim<- dimnames<- colnames<- rownames<- names<-", rearranging("x")),
-    named("dim nrow ncol NROW NCOL is.matrix is.array lower.tri upper.tri row col", asking(NAMES_VARY)),
+    named("t aperm as.matrix as.array drop dim<- dimnames<- colnames<- rownames<- names<-",
+          rearranging("x")),
+    named("dim nrow ncol NROW NCOL is.matrix is.array lower.tri upper.tri row col",
+          asking(NAMES_VARY)),
     named("names dimnames colnames rownames", asking(SURE)),
     named("is.null is.vector class inherits", asking_kind(NAMES_VARY)),
-    named("is.numeric is.logical is.list is.function is.character is.factor is.data.frame is.atomic",
-          asking_kind(SHAPE_VARIES)),
-    named("cbind rbind", function(f, values) rearrange(f, values, !is_option(values, "deparse.level"))),
+    named(c("is.numeric is.logical is.list is.function is.character is.factor is.data.frame",
+            "is.atomic is.complex"), asking_kind(SHAPE_VARIES)),
+    named("cbind rbind",
+          function(f, values) rearrange(f, values, !is_option(values, "deparse.level"))),
     list(
       matrix = rearranging("data"), array = rearranging("data"), structure = rearranging(".Data"),
-      unname = function(f, values) if (is_ragged(values[[1]])) plain(values[[1]]) else rearrange(f, values, 1),
+      unname = function(f, values) {
+        if (is_ragged(values[[1]])) plain(values[[1]]) else rearrange(f, values, 1)
+      },
       `diag<-` = function(f, values) rearrange(f, values, 1:2), diag = diagonal, c = combine,
       unlist = flatten, list = function(f, values) values, data.frame = table_of_columns,
       rep = repeated, rep_len = rearranging("x"), rep.int = repeated
     ),
     lapply(list(
       length = function(x) if (is_unknown(x)) length_value(x) else length(as_list(x)),
-      lengths = function(x) vapply(as_list(x), function(part) as.integer(length_of(need_fixed(part))), 0L),
-      seq_along = function(along.with) call_with(seq_len, length_value(along.with)), # nolint: object_name_linter.
+      lengths = function(x) {
+        vapply(as_list(x), function(part) as.integer(length_of(need_fixed(part))), 0L)
+      },
+      seq_along = function(x) call_with(seq_len, length_value(x)),
       seq_len = counting, `:` = colon, as.list = as_list,
       as.vector = function(x, mode = "any") {
-        if (is.list(x) && mode == "any") x else if (mode == "any") plain(x) else call_with(list(numeric = as.double, integer = as.integer, list = as.list)[[mode]], x)
+        if (mode == "any") return(if (is.list(x)) x else plain(x))
+        call_with(list(numeric = as.double, integer = as.integer, list = as.list)[[mode]], x)
       }
     ), by_arguments)
   )
@@ -45,13 +53,16 @@ concatenate <- function(values) {
 # Applies `f`, which only moves the elements of the arguments at `data`, by applying it to their
 # positions. A zero that `f` fills in stays zero.
 rearrange <- function(f, values, data) {
-  if (is.list(values[[1]]) && !is.object(values[[1]]) && identical(data, 1) && is_known(values[-1])) {
+  if (is.list(values[[1]]) && !is.object(values[[1]]) && identical(data, 1) &&
+        is_known(values[-1])) {
     return(fold(f, values))
   }
   need_known(values[-seq_along(values)[data]], "its other arguments")
   parts <- lapply(values[data], as_operand)
   sizes <- vapply(parts, length_of, 0)
-  values[data] <- Map(positions_of, lapply(values[data], function(x) if (!is.null(x)) as_operand(x)), cumsum(sizes) - sizes)
+  values[data] <- Map(positions_of, lapply(values[data],
+                                           function(x) if (!is.null(x)) as_operand(x)),
+                                           cumsum(sizes) - sizes)
   moved <- fold(f, values)
   if (!is.numeric(moved) || is.object(moved)) refuse("gives something other than plain numbers")
   if (any(moved == 0, na.rm = TRUE)) {
@@ -69,7 +80,8 @@ rearranging <- function(name) {
   }
 }
 
-# The rule for a question about attributes, which has one answer unless there is more doubt than this.
+# The rule for a question about attributes, which has one answer unless there is more doubt than
+# this.
 asking <- function(tolerated) {
   function(f, values) {
     x <- values[[1]]
@@ -77,13 +89,18 @@ asking <- function(tolerated) {
     if (doubt_of(x) > tolerated) refuse("asks for attributes that depend on the path taken")
     if (is_ragged(x) && identical(f, NROW)) return(length_value(x))
     if (is_ragged(x)) x <- 0
-    fold(f, c(list(if (is.list(x)) x else stand_in(as_operand(x))), need_known(values[-1], "its other arguments")))
+    fold(f, c(list(if (is.list(x)) x else stand_in(as_operand(x))),
+              need_known(values[-1], "its other arguments")))
   }
 }
 
 ask_table <- function(f, x) {
   if (identical(f, nrow) || identical(f, NROW)) return(length_value(Find(is_number_like, x)))
-  if (identical(f, names)) names(x) else refuse("is not translated for a table that depends on the point")
+  if (identical(f, names)) {
+    names(x)
+  } else {
+    refuse("is not translated for a table that depends on the point")
+  }
 }
 
 asking_kind <- function(tolerated) {
@@ -98,23 +115,26 @@ asking_kind <- function(tolerated) {
       x <- stand_in(if (is_ragged(x) || x$doubt == SHAPE_VARIES) new_number(0, 2, x$type) else x)
       if (values[[1]]$type == "integer") storage.mode(x) <- "integer"
     }
-    if (is_kind(x, "poison") || inherits(x, "buffon_rows")) refuse("asks about a kind that buffon cannot tell")
+    if (is_kind(x, "poison") || inherits(x, "buffon_rows")) {
+      refuse("asks about a kind that buffon cannot tell")
+    }
     fold(f, c(list(x), need_known(values[-1], "its other arguments")))
   }
 }
 
 combine <- function(f, values) {
   if (any(vapply(values, function(x) is.list(x) || is.function(x) || is_kind(x, "closure"), NA))) {
-    return(fold(c, lapply(values, function(x) if (is_unknown(x)) as_list(x) else if (is.environment(x)) list(x) else x)))
+    pieces <- function(x) if (is_unknown(x)) as_list(x) else if (is.environment(x)) list(x) else x
+    return(fold(c, lapply(values, pieces)))
   }
   if (any(is_option(values, c("use.names", "recursive")))) refuse("is not translated with options")
   value <- concatenate(values)
-  if (is.null(names(values)) && all(vapply(values, function(x) is.null(shape_of(x)), NA)) && most_doubt(values) == SURE) {
+  if (is.null(names(values)) && all(vapply(values, function(x) is.null(shape_of(x)), NA)) &&
+        most_doubt(values) == SURE) {
     return(value)
   }
-  shape <- if (!is_ragged(value)) {
-    value_shape(fold(c, lapply(values, function(x) stand_in(if (doubt_of(x) == SHAPE_VARIES) plain(x) else x))))
-  }
+  model <- function(x) stand_in(if (doubt_of(x) == SHAPE_VARIES) plain(x) else x)
+  shape <- if (!is_ragged(value)) value_shape(fold(c, lapply(values, model)))
   if (!is_unknown(value)) return(`attributes<-`(value, shape))
   relabel(value, shape, if (is_ragged(value)) NAMES_VARY else min(most_doubt(values), NAMES_VARY))
 }
@@ -123,7 +143,9 @@ flatten <- function(f, values) {
   flat <- function(x) if (is.list(x)) combine(c, lapply(unclass(x), flat)) else x
   value <- flat(values[[1]])
   options <- need_known(values[-1], "its options")
-  if (length(options) == 0) value else if (identical(options, list(use.names = FALSE))) plain(value) else refuse("is not translated with these options")
+  if (length(options) == 0) return(value)
+  if (!identical(options, list(use.names = FALSE))) refuse("is not translated with these options")
+  plain(value)
 }
 
 as_list <- function(x) {
@@ -144,7 +166,8 @@ table_of_columns <- function(f, values) {
 }
 
 diagonal <- function(f, values) {
-  if (length(values) == 1 && identical(length_of(values[[1]]), 1) && is.null(shape_of(values[[1]])$dim)) {
+  if (length(values) == 1 && identical(length_of(values[[1]]), 1) &&
+        is.null(shape_of(values[[1]])$dim)) {
     refuse("makes a matrix whose size depends on the point")
   }
   rearranging("x")(f, values)
@@ -171,7 +194,9 @@ colon <- function(from, to) {
   ends <- lapply(list(from, to), function(end) plain(fix_length(as_operand(end), 1)))
   from <- ends[[1]]
   to <- ends[[2]]
-  range <- if (!is.null(range_of(from)) && !is.null(range_of(to))) range(range_of(from), range_of(to))
+  range <- if (!is.null(range_of(from)) && !is.null(range_of(to))) {
+    range(range_of(from), range_of(to))
+  }
   if (is_unknown(from) && is_unknown(to) && origin_of(from)$register == origin_of(to)$register) {
     return(arith("+", from, as.double(0:(origin_of(to)$offset - origin_of(from)$offset))))
   }

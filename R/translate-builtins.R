@@ -29,8 +29,7 @@ PURE <- list(
     "residuals resid logLik dist mad IQR fivenum cov2cor poly approx spline filter convolve fft",
     "ts is.ts complete.cases na.omit ppoints ptukey qtukey dwilcox pwilcox dsignrank psignrank"
   ),
-  utils = "combn",
-  mvtnorm = character()
+  utils = "combn"
 )
 
 # Syntax and rules that have an effect or draw.
@@ -44,7 +43,8 @@ builtin_table <- function() {
   add <- function(package, entries, kind = NULL) {
     for (name in names(entries)) {
       random <- name %in% IMPURE || name %in% paste0("r", names(FAMILY_PARAMETERS))
-      entry <- list(name = name, package = package, pure = !random, calls_back = name %in% CALLING_BACK)
+      entry <- list(name = name, package = package, pure = !random,
+                    calls_back = name %in% CALLING_BACK)
       entry[kind] <- entries[name]
       table[[name]] <- entry
     }
@@ -54,8 +54,10 @@ builtin_table <- function() {
   add("base", c(elementwise_rules(), index_rules(), array_rules(), summary_rules(), matrix_rules(),
                 sampling_rules()), "rule")
   add("stats", distribution_rules(), "rule")
-  add("stats", list(setNames = rearranging("object"), toeplitz = rearranging("x"), embed = rearranging("x")), "rule")
-  add("buffon", list(direct = function(f, values) do.call(values[[1]], values[-1], quote = TRUE)), "rule")
+  add("stats", list(setNames = rearranging("object"), toeplitz = rearranging("x"),
+                    embed = rearranging("x")), "rule")
+  add("buffon", list(direct = function(f, values) do.call(values[[1]], values[-1], quote = TRUE)),
+      "rule")
   definitions <- c(BASE_DEFINITIONS, STATS_DEFINITIONS, MULTIVARIATE_DEFINITIONS)
   for (i in seq_along(definitions)) add(names(definitions)[i], definitions[[i]], "definition")
   table
@@ -73,7 +75,8 @@ find_builtin <- function(f, name = NULL) {
   home <- if (is.primitive(f)) .BaseNamespaceEnv else environment(f)
   if (!isNamespace(home)) return(NULL)
   is_it <- function(entry) {
-    !is.null(entry) && identical(.getNamespace(entry$package), home) && identical(f, home[[entry$name]])
+    !is.null(entry) && identical(.getNamespace(entry$package), home) &&
+      identical(f, home[[entry$name]])
   }
   entry <- if (!is.null(name)) session$builtins[[name]]
   if (!is_it(entry)) entry <- Find(is_it, as.list(session$builtins))

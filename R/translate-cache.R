@@ -5,12 +5,17 @@
 forget_translations <- function() session$translations <- utils::hashtab("address")
 
 cached_translation <- function(bound, outputs) {
-  if (is.null(session$translations) || utils::numhash(session$translations) > 100) forget_translations()
+  if (is.null(session$translations) || utils::numhash(session$translations) > 100) {
+    forget_translations()
+  }
   key <- function_key(bound$f)
-  signature <- list(formals(bound$f), bound$slots, bound$data, bound$size, if (is.numeric(outputs)) outputs)
+  signature <- list(formals(bound$f), bound$slots, bound$data, bound$size,
+                    if (is.numeric(outputs)) outputs)
   entries <- utils::gethash(session$translations, key)
   for (entry in entries) {
-    if (identical(entry$signature, signature, num.eq = FALSE) && still_holds(entry, bound$f)) return(entry)
+    if (identical(entry$signature, signature, num.eq = FALSE) && still_holds(entry, bound$f)) {
+      return(entry)
+    }
   }
   entry <- c(translate(bound, outputs), list(signature = signature))
   # Large data costs more to keep alive than to translate again.

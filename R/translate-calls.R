@@ -35,12 +35,17 @@ evaluate_call <- function(expr, frame) {
 # The arguments of a call as bindings, with `...` spread out.
 call_arguments <- function(expr, frame) {
   arguments <- lapply(as.list(expr)[-1], function(argument) {
-    if (is.language(argument)) list(expr = argument, frame = frame, default = FALSE) else list(value = argument)
+    if (is.language(argument)) {
+      list(expr = argument, frame = frame, default = FALSE)
+    } else {
+      list(value = argument)
+    }
   })
   at <- Position(function(argument) identical(argument$expr, quote(...)), arguments)
   if (is.na(at)) return(arguments)
   owner <- frame_with("...", frame) %||% refuse("uses `...` from outside the function")
-  dots <- lapply(owner$dots, function(name) list(expr = as.symbol(name), frame = owner, default = FALSE))
+  dots <- lapply(owner$dots,
+                 function(name) list(expr = as.symbol(name), frame = owner, default = FALSE))
   append(arguments[-at], dots, after = at - 1)
 }
 
@@ -76,7 +81,8 @@ call_with <- function(f, ...) apply_function(f, lapply(list(...), value_binding)
 apply_syntax <- function(builtin, f, arguments) {
   variables <- sprintf(".%d", seq_along(arguments))
   frame <- new_frame(NULL, scope_of(.BaseNamespaceEnv), stats::setNames(arguments, variables))
-  builtin$syntax(as.call(c(f, stats::setNames(lapply(variables, as.symbol), names(arguments)))), frame)
+  builtin$syntax(as.call(c(f, stats::setNames(lapply(variables, as.symbol), names(arguments)))),
+                 frame)
 }
 
 # cbind(a, b) names its columns after the variables.
@@ -84,7 +90,8 @@ name_columns <- function(f, values, arguments) {
   if (!identical(f, cbind) && !identical(f, rbind) && !identical(f, data.frame)) return(values)
   if ("deparse.level" %in% names(values)) return(values)
   given <- names(values) %||% character(length(values))
-  variables <- vapply(arguments, function(a) if (is.symbol(a$expr)) as.character(a$expr) else "", "")
+  variables <- vapply(arguments, function(a) if (is.symbol(a$expr)) as.character(a$expr) else "",
+                      "")
   unnamed <- !nzchar(given) & !startsWith(variables, "..") & !vapply(values, is.list, NA) &
     vapply(values, function(value) is.null(shape_of(value)$dim), NA)
   stats::setNames(values, ifelse(unnamed, variables, given))
@@ -104,9 +111,11 @@ apply_vectorized <- function(f, arguments) {
 # Matches the list `arguments` to the formals of `definition` as R does. Those that fall to `...`
 # are a list in the entry of that name.
 match_arguments <- function(definition, arguments) {
-  positions <- as.call(c(quote(f), stats::setNames(as.list(seq_along(arguments)), names(arguments))))
+  positions <- as.call(c(quote(f),
+                         stats::setNames(as.list(seq_along(arguments)), names(arguments))))
   matched <- as.list(fold(match.call, list(definition, positions, expand.dots = FALSE)))[-1]
-  lapply(matched, function(at) if (is.list(at)) lapply(at, function(i) arguments[[i]]) else arguments[[at]])
+  lapply(matched,
+         function(at) if (is.list(at)) lapply(at, function(i) arguments[[i]]) else arguments[[at]])
 }
 
 # Translates the body of the closure `definition` in place.
@@ -114,7 +123,8 @@ inline <- function(definition, arguments, parent, scope = parent$scope) {
   tr$calls <- tr$calls + 1
   if (tr$calls > TRANSLATOR_LIMITS$calls) refuse("recurses too deeply", final = TRUE)
   supplied <- match_arguments(definition, arguments)
-  supplied <- supplied[!vapply(supplied, function(a) is_promise(a) && is_empty_argument(a$expr), NA)]
+  supplied <- supplied[!vapply(supplied, function(a) is_promise(a) && is_empty_argument(a$expr),
+                               NA)]
   returned <- new_join()
   frame <- new_frame(parent, scope)
   list2env(list(returned = returned, supplied = supplied, definition = definition), frame)
@@ -129,7 +139,11 @@ inline <- function(definition, arguments, parent, scope = parent$scope) {
 argument_bindings <- function(formals, supplied, frame) {
   bindings <- lapply(as.list(formals), function(default) {
     if (is_empty_argument(default)) return(list(missing = TRUE))
-    if (is.language(default)) list(expr = default, frame = frame, default = TRUE) else list(value = default)
+    if (is.language(default)) {
+      list(expr = default, frame = frame, default = TRUE)
+    } else {
+      list(value = default)
+    }
   })
   named <- setdiff(names(supplied), "...")
   bindings[named] <- supplied[named]

@@ -1,7 +1,8 @@
 # Base R functions, defined in terms of simpler ones. The translator inlines these in their place
 # when an argument is unknown. An argument that is left out here sends the call to R.
 
-# nolint start: object_name_linter.
+# These lists hold many functions, with R's own argument names.
+# nolint start: object_name_linter, cyclocomp_linter.
 BASE_DEFINITIONS <- list(
   base = list(
     identity = function(x) x,
@@ -25,7 +26,11 @@ BASE_DEFINITIONS <- list(
     vector = function(mode = "logical", length = 0) rep(vector(mode, 1), length),
     replace = function(x, list, values) `[<-`(x, list, value = values),
     append = function(x, values, after = NULL) {
-      if (is.null(after)) c(x, values) else c(utils::head(x, after), values, x[seq_along(x) > after])
+      if (is.null(after)) {
+        c(x, values)
+      } else {
+        c(utils::head(x, after), values, x[seq_along(x) > after])
+      }
     },
     rev = function(x) x[length(x) + 1L - seq_along(x)],
     seq = function(from = 1, to = 1, by = NULL, length.out = NULL, along.with = NULL) {
@@ -44,7 +49,11 @@ BASE_DEFINITIONS <- list(
     diff = function(x, lag = 1, differences = 1) {
       if (differences > 1) x <- diff(x, lag, differences - 1)
       earlier <- seq_len(max(NROW(x) - lag, 0))
-      if (is.matrix(x)) x[earlier + lag, , drop = FALSE] - x[earlier, , drop = FALSE] else x[earlier + lag] - x[earlier]
+      if (is.matrix(x)) {
+        x[earlier + lag, , drop = FALSE] - x[earlier, , drop = FALSE]
+      } else {
+        x[earlier + lag] - x[earlier]
+      }
     },
     sort = function(x, decreasing = FALSE) {
       direct(guard, !is.na(x), "is given NA")
@@ -98,12 +107,21 @@ BASE_DEFINITIONS <- list(
       collect(length(X), function(i) named_function(FUN)(X[[i]], ...), X, isTRUE(simplify))
     },
     vapply = function(X, FUN, FUN.VALUE, ..., USE.NAMES = TRUE) {
-      collect(length(X), function(i) direct(fix_length, named_function(FUN)(X[[i]], ...), length(FUN.VALUE)), if (USE.NAMES) X, FALSE)
+      collect(length(X), function(i) {
+        direct(fix_length, named_function(FUN)(X[[i]], ...), length(FUN.VALUE))
+      }, if (USE.NAMES) X, FALSE)
     },
     mapply = function(FUN, ..., MoreArgs = NULL, SIMPLIFY = TRUE) {
       vectors <- list(...)
-      one <- function(i) do.call(named_function(FUN), c(lapply(vectors, function(x) x[[(i - 1L) %% length(x) + 1L]]), MoreArgs))
-      if (SIMPLIFY) collect(max(lengths(vectors)), one, ..1) else lapply(seq_len(max(lengths(vectors))), one)
+      one <- function(i) {
+        do.call(named_function(FUN),
+                c(lapply(vectors, function(x) x[[(i - 1L) %% length(x) + 1L]]), MoreArgs))
+      }
+      if (SIMPLIFY) {
+        collect(max(lengths(vectors)), one, ..1)
+      } else {
+        lapply(seq_len(max(lengths(vectors))), one)
+      }
     },
     Vectorize = function(FUN) function(...) mapply(FUN, ...),
     Map = function(f, ...) `names<-`(mapply(f, ..., SIMPLIFY = FALSE), direct(element_names, ..1)),
@@ -153,7 +171,8 @@ named_function <- function(f) if (is.character(f)) direct(global_function, f) el
 
 # The function that a string names, as the translated function sees it.
 global_function <- function(name) {
-  shadowed <- any(vapply(tr$vars, function(bindings) is_kind(bindings[[name]]$value, "closure"), NA))
+  shadowed <- any(vapply(tr$vars, function(bindings) is_kind(bindings[[name]]$value, "closure"),
+                         NA))
   found <- read_global(name, tr$scopes[[1]], "function")
   if (shadowed || is.null(found)) refuse("names a function that buffon cannot find")
   found$value
@@ -174,11 +193,11 @@ collect <- function(n, f, items, flat = TRUE) {
   direct(label_collected, values, first, items)
 }
 
-fix_if_ragged <- function(x) fix_length(x, length_of(x) %|NA|% 1)
+fix_if_ragged <- function(x) fix_length(x, length_or(x, 1))
 
 label_collected <- function(values, first, items) {
   rows <- shape_of(first)$names
-  columns <- if (is.character(items) && is.null(names(items))) items else if (is.list(items)) names(items) else shape_of(items)$names
+  columns <- element_names(items) %||% if (is.character(items)) items
   doubt <- if (most_doubt(list(first, items)) > SURE) NAMES_VARY else SURE
   shape <- shape_of(values)
   if (!is.null(shape$dim) && length(c(rows, columns)) > 0) shape$dimnames <- list(rows, columns)

@@ -1,6 +1,7 @@
 # Statistics and multivariate distributions, defined as in translate-define-base.R.
 
-# nolint start: object_name_linter.
+# These lists hold many functions, with R's own argument names.
+# nolint start: object_name_linter, cyclocomp_linter.
 STATS_DEFINITIONS <- list(stats = list(
   var = function(x, y = NULL, na.rm = FALSE) {
     if (!na.rm) return(stats::cov(x, y %||% x))
@@ -11,12 +12,18 @@ STATS_DEFINITIONS <- list(stats = list(
   cov = function(x, y = NULL) {
     y <- y %||% x
     direct(guard, NROW(x) == NROW(y), "is given vectors of different lengths")
-    products <- if (is.matrix(x) || is.matrix(y)) crossprod(centred(x), centred(y)) else sum(centred(x) * centred(y))
+    products <- if (is.matrix(x) || is.matrix(y)) {
+      crossprod(centred(x), centred(y))
+    } else {
+      sum(centred(x) * centred(y))
+    }
     products / (if (NROW(x) > 1) NROW(x) - 1 else NA)
   },
   cor = function(x, y = NULL, method = "pearson") {
     if (method == "spearman" && !is.matrix(x)) return(stats::cor(rank(x), rank(y)))
-    if (method != "pearson") direct(refuse, "is only translated for Pearson's and Spearman's methods")
+    if (method != "pearson") {
+      direct(refuse, "is only translated for Pearson's and Spearman's methods")
+    }
     y <- y %||% x
     spread <- function(x) if (is.matrix(x)) sqrt(diag(stats::var(x))) else stats::sd(x)
     pmin(pmax(stats::cov(x, y) / rep(spread(y), each = NCOL(x)) / spread(x), -1), 1)
@@ -40,25 +47,35 @@ STATS_DEFINITIONS <- list(stats = list(
     below <- sorted[floor(at)]
     above <- sorted[ceiling(at)]
     share <- at - floor(at)
-    direct(label_quantiles, ifelse(above == below, below, (1 - share) * below + share * above), probs, names)
+    direct(label_quantiles, ifelse(above == below, below, (1 - share) * below + share * above),
+           probs, names)
   },
   mahalanobis = function(x, center, cov, inverted = FALSE) {
     offsets <- t(as_rows(x)) - c(center)
     colSums(offsets * (if (inverted) cov %*% offsets else solve(cov, offsets)))
   },
-  t.test = function(x, y = NULL, alternative = "two.sided", mu = 0, paired = FALSE, var.equal = FALSE, conf.level = 0.95) {
-    if (paired) return(stats::t.test(x - y, alternative = alternative, mu = mu, conf.level = conf.level))
+  t.test = function(x, y = NULL, alternative = "two.sided", mu = 0, paired = FALSE,
+                    var.equal = FALSE, conf.level = 0.95) {
+    if (paired) {
+      return(stats::t.test(x - y, alternative = alternative, mu = mu, conf.level = conf.level))
+    }
     sizes <- c(length(x), if (!is.null(y)) length(y))
     means <- c(mean(x), if (!is.null(y)) mean(y))
     variances <- c(stats::var(c(x)), if (!is.null(y)) stats::var(c(y)))
     if (var.equal) variances <- sum((sizes - 1) * variances) / sum(sizes - 1)
     se <- sqrt(sum(variances / sizes))
     direct(guard, se > 1e-14 * max(abs(means)), "is given constant or missing data")
-    df <- if (var.equal || is.null(y)) sum(sizes - 1) else se^4 / sum((variances / sizes)^2 / (sizes - 1))
-    student_test(if (is.null(y)) means else means[1] - means[2], mu, se, df, means, alternative, conf.level)
+    df <- if (var.equal || is.null(y)) {
+      sum(sizes - 1)
+    } else {
+      se^4 / sum((variances / sizes)^2 / (sizes - 1))
+    }
+    student_test(if (is.null(y)) means else means[1] - means[2], mu, se, df, means, alternative,
+                 conf.level)
   },
   dmultinom = function(x, size = NULL, prob, log = FALSE) {
-    direct(guard, all(prob >= 0, x >= 0, x == round(x), length(x) == length(prob), sum(x) == size), "is given bad counts or probabilities")
+    direct(guard, all(prob >= 0, x >= 0, x == round(x), length(x) == length(prob), sum(x) == size),
+           "is given bad counts or probabilities")
     value <- lgamma(sum(x) + 1) + sum(ifelse(x == 0, 0, x * log(prob / sum(prob))) - lgamma(x + 1))
     if (log) value else exp(value)
   },
@@ -69,7 +86,11 @@ STATS_DEFINITIONS <- list(stats = list(
     for (j in seq_len(n)) {
       left <- size
       for (k in seq_len(length(prob) - 1)) {
-        if (left > 0 && prob[k] > 0) counts[k, j] <- if (prob[k] < later[k]) stats::rbinom(1, left, prob[k] / later[k]) else left
+        if (left > 0 && prob[k] > 0) {
+          counts[k, j] <- if (prob[k] < later[k]) stats::rbinom(1, left, prob[k] / later[k])
+        } else {
+          left
+        }
         left <- left - counts[k, j]
       }
       counts[length(prob), j] <- left
@@ -96,7 +117,8 @@ STATS_DEFINITIONS <- list(stats = list(
 
 MULTIVARIATE_DEFINITIONS <- list(
   mvtnorm = list(
-    dmvnorm = function(x, mean = rep(0, ncol(x)), sigma = diag(ncol(x)), log = FALSE, checkSymmetry = TRUE) {
+    dmvnorm = function(x, mean = rep(0, ncol(x)), sigma = diag(ncol(x)), log = FALSE,
+                       checkSymmetry = TRUE) {
       x <- as_rows(x)
       elliptical_density(x, mean, sigma, Inf, log, singular_is_zero = TRUE)
     },
@@ -104,8 +126,10 @@ MULTIVARIATE_DEFINITIONS <- list(
       x <- as_rows(x)
       elliptical_density(x, delta, sigma, if (df == 0) Inf else df, log, singular_is_zero = TRUE)
     },
-    rmvnorm = function(n, mean = rep(0, nrow(sigma)), sigma = diag(length(mean)), method = "eigen") {
-      rows <- direct(normal_rows, n, mean, sigma, direct(with_options, mvtnorm::rmvnorm, method = method))
+    rmvnorm = function(n, mean = rep(0, nrow(sigma)), sigma = diag(length(mean)),
+                       method = "eigen") {
+      rows <- direct(normal_rows, n, mean, sigma,
+                     direct(with_options, mvtnorm::rmvnorm, method = method))
       `colnames<-`(rows, direct(element_names, mean))
     },
     rmvt = function(n, sigma = diag(2), df = 1, delta = rep(0, nrow(sigma))) {
@@ -122,7 +146,8 @@ MULTIVARIATE_DEFINITIONS <- list(
       elliptical_density(as_rows(x), mean, S, df, log)
     },
     rmnorm = function(n = 1, mean = rep(0, NCOL(varcov)), varcov) {
-      drop(`colnames<-`(direct(normal_rows, n, mean, varcov, mnormt::rmnorm), direct(margin_labels, varcov, 2)))
+      drop(`colnames<-`(direct(normal_rows, n, mean, varcov, mnormt::rmnorm),
+                        direct(margin_labels, varcov, 2)))
     }
   ),
   MASS = list(
@@ -158,29 +183,36 @@ student_test <- function(estimate, mu, se, df, means, alternative, level) {
   margin <- se * stats::qt(if (side == "two.sided") (1 + level) / 2 else level, df)
   list(
     statistic = c(t = statistic), parameter = c(df = df),
-    p.value = switch(side, two.sided = 2 * stats::pt(-abs(statistic), df), less = stats::pt(statistic, df),
+    p.value = switch(side, two.sided = 2 * stats::pt(-abs(statistic), df),
+                     less = stats::pt(statistic, df),
                      greater = stats::pt(-statistic, df)),
-    conf.int = c(if (side == "less") -Inf else estimate - margin, if (side == "greater") Inf else estimate + margin),
-    estimate = `names<-`(means, c("mean of x", "mean of y")[seq_along(means)]), null.value = mu, stderr = se
+    conf.int = c(if (side == "less") -Inf else estimate - margin,
+                 if (side == "greater") Inf else estimate + margin),
+    estimate = `names<-`(means, c("mean of x", "mean of y")[seq_along(means)]), null.value = mu,
+    stderr = se
   )
 }
 
 # The multivariate t density at the rows of `x`, which is the normal when `df` is Inf.
 elliptical_density <- function(x, centre, spread, df, log, singular_is_zero = FALSE) {
   size <- ncol(x)
-  if (length(centre) != size || length(spread) != size^2) direct(refuse, "has arguments of different sizes")
+  if (length(centre) != size || length(spread) != size^2) {
+    direct(refuse, "has arguments of different sizes")
+  }
   direct(guard, is_symmetric(spread), "is given a matrix that is not symmetric")
   root <- direct(cholesky_or_nan, spread)
   offsets <- t(x) - c(centre)
   if (is.na(root[1])) {
-    direct(guard, singular_is_zero & colSums(offsets != 0) > 0, "is given a matrix that is not positive definite")
+    direct(guard, singular_is_zero & colSums(offsets != 0) > 0,
+           "is given a matrix that is not positive definite")
     value <- rep(-Inf, nrow(x))
   } else {
     distance <- colSums(backsolve(root, offsets, transpose = TRUE)^2)
     kernel <- if (df == Inf) {
       -(distance + size * log(2 * pi)) / 2
     } else {
-      lgamma((df + size) / 2) - lgamma(df / 2) - (size * log(pi * df) + (df + size) * log1p(distance / df)) / 2
+      lgamma((df + size) / 2) - lgamma(df / 2) -
+        (size * log(pi * df) + (df + size) * log1p(distance / df)) / 2
     }
     value <- kernel - sum(log(diag(root)))
   }

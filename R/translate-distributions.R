@@ -20,7 +20,11 @@ FAMILY_PARAMETERS <- list(
   logis = function(location = 0, scale = 1) new_law("logis", location = location, scale = scale),
   nbinom = function(size, prob, mu) {
     if (missing(prob) == missing(mu)) refuse("needs one of `prob` and `mu`")
-    if (missing(mu)) new_law("nbinom", size = size, prob = prob) else new_law("nbinom_mu", size = size, mu = mu)
+    if (missing(mu)) {
+      new_law("nbinom", size = size, prob = prob)
+    } else {
+      new_law("nbinom_mu", size = size, mu = mu)
+    }
   },
   norm = function(mean = 0, sd = 1) new_law("norm", mean = mean, sd = sd),
   pois = function(lambda) new_law("pois", lambda = lambda),
@@ -30,8 +34,10 @@ FAMILY_PARAMETERS <- list(
 )
 
 distribution_rules <- function() {
-  kinds <- list(d = density_value, p = tail_value("cdf"), q = tail_value("quantile"), r = draw_value)
-  grid <- expand.grid(kind = names(kinds), family = names(FAMILY_PARAMETERS), stringsAsFactors = FALSE)
+  kinds <- list(d = density_value, p = tail_value("cdf"), q = tail_value("quantile"),
+                r = draw_value)
+  grid <- expand.grid(kind = names(kinds), family = names(FAMILY_PARAMETERS),
+                      stringsAsFactors = FALSE)
   rules <- Map(function(kind, family) {
     function(f, values) {
       values <- match_arguments(f, values)
@@ -39,7 +45,8 @@ distribution_rules <- function() {
       first <- names(values) == names(formals(f))[1]
       flags <- names(values) %in% c("log", "lower.tail", "log.p")
       law <- do.call(FAMILY_PARAMETERS[[family]], values[!first & !flags])
-      kinds[[kind]](f, values[first][[1]], law, lapply(need_known(values[flags], "its options"), as_condition))
+      kinds[[kind]](f, values[first][[1]], law,
+                    lapply(need_known(values[flags], "its options"), as_condition))
     }
   }, grid$kind, grid$family)
   stats::setNames(rules, paste0(grid$kind, grid$family))
@@ -54,10 +61,12 @@ tail_value <- function(op) {
   function(f, x, law, flags) {
     lower <- !isFALSE(flags$lower.tail)
     log <- isTRUE(flags$log.p)
-    if (identical(f, stats::plogis) && !log && identical(law$parameters, list(location = 0, scale = 1))) {
+    if (identical(f, stats::plogis) && !log &&
+          identical(law$parameters, list(location = 0, scale = 1))) {
       return(elementwise("logistic", list(if (lower) x else signed("-", x))))
     }
-    elementwise(paste(op, law$family, as.integer(lower), as.integer(log)), c(list(x), law$parameters))
+    elementwise(paste(op, law$family, as.integer(lower), as.integer(log)),
+                c(list(x), law$parameters))
   }
 }
 
@@ -65,7 +74,8 @@ draw_value <- function(f, n, law, flags) {
   n <- as_operand(n)
   count <- if (length_of(n) %in% c(1, NA)) fix_length(n, 1) else length_of(n)
   counted <- law$family %in% c("binom", "geom", "hyper", "nbinom", "nbinom_mu", "pois")
-  emit_draws(paste("draw", law$family), c(list(count), law$parameters), count, if (counted) "integer" else "double",
+  emit_draws(paste("draw", law$family), c(list(count), law$parameters), count,
+             if (counted) "integer" else "double",
              function(operands) do.call(f, stats::setNames(operands, c("", names(law$parameters)))))
 }
 
@@ -88,7 +98,8 @@ sample_positions <- function(n, size = n, replace = FALSE, prob = NULL) {
   replay <- function(operands) {
     sample.int(operands[[1]], operands[[2]], replace, if (length(operands) == 3) operands[[3]])
   }
-  emit_draws(paste("sample", as.integer(replace)), c(operands, if (!is.null(prob)) list(as_operand(prob))), operands[[2]],
+  emit_draws(paste("sample", as.integer(replace)),
+             c(operands, if (!is.null(prob)) list(as_operand(prob))), operands[[2]],
              "integer", replay, "sample() cannot make these draws: check `size` and `prob`",
              range = c(1, range_of(operands[[1]])[2] %||% TRANSLATOR_LIMITS$cells))
 }
@@ -113,7 +124,8 @@ normal_rows <- function(n, mean, sigma, original) {
   size <- square_size(sigma)
   guard(call_with(is_symmetric, sigma), "is given a matrix that is not symmetric")
   root <- cholesky_or_nan(sigma)
-  guard(call_with(is.finite, gather_known(root, 1)), "is given a matrix that is not positive definite")
+  guard(call_with(is.finite, gather_known(root, 1)),
+        "is given a matrix that is not positive definite")
   mean <- plain(fix_length(as_operand(mean), size))
   # Each package has its own square root, so a replay works back from the package's draws.
   replay <- function(operands) {
@@ -122,6 +134,7 @@ normal_rows <- function(n, mean, sigma, original) {
     t(backsolve(chol(sigma), t(rows) - operands[[4]], transpose = TRUE))
   }
   normals <- emit_draws("draw norm", list(n * size, 0, 1, mean, sigma), n * size, "double", replay)
-  spread <- matrix_product(`%*%`, relabel(normals, list(dim = as.integer(c(n, size)))), call_with(unname, root))
+  spread <- matrix_product(`%*%`, relabel(normals, list(dim = as.integer(c(n, size)))),
+                           call_with(unname, root))
   arith("+", spread, gather_known(mean, rep(seq_len(size), each = n)))
 }

@@ -1,7 +1,9 @@
 # Arithmetic, comparisons and elementwise mathematics.
 
 elementwise_rules <- function() {
-  each <- function(names, rule) lapply(stats::setNames(nm = words(names)), function(op) by_arguments(rule(op)))
+  each <- function(names, rule) {
+    lapply(stats::setNames(nm = words(names)), function(op) by_arguments(rule(op)))
+  }
   c(
     each("+ - * / ^ %% %/%", function(op) {
       function(e1, e2) if (missing(e2)) signed(op, as_operand(e1)) else arith(op, e1, e2)
@@ -42,7 +44,11 @@ elementwise <- function(op, operands, type = "double", shape = NULL, range = NUL
 
 # `x` ready to be an operand among `n` elements.
 recycle <- function(x, n) {
-  if (is.na(n) || length_of(x) %in% c(1, n, NA)) x else gather_known(x, rep_len(seq_len(length_of(x)), n))
+  if (is.na(n) || length_of(x) %in% c(1, n, NA)) {
+    x
+  } else {
+    gather_known(x, rep_len(seq_len(length_of(x)), n))
+  }
 }
 
 # The attributes that R gives to the result of the operator `op`.
@@ -56,7 +62,9 @@ operator_shape <- function(op, a, b) {
   if (length_of(fixed) > 1) shape_of(fixed)
 }
 
-arithmetic_type <- function(operands) if (all(vapply(operands, is_integer_type, NA))) "integer" else "double"
+arithmetic_type <- function(operands) {
+  if (all(vapply(operands, is_integer_type, NA))) "integer" else "double"
+}
 
 arith <- function(op, a, b) {
   a <- as_operand(a)
@@ -64,10 +72,7 @@ arith <- function(op, a, b) {
   if (!is_unknown(a) && !is_unknown(b)) return(fold(baseenv()[[op]], list(a, b)))
   type <- if (op %in% c("/", "^")) "double" else arithmetic_type(list(a, b))
   if (op == "^" && identical(b, 2)) return(elementwise("square", list(a)))
-  neutral <- if (op %in% c("+", "-")) 0 else if (op %in% c("*", "/", "^")) 1 else NA
-  if (identical(b, neutral) && (op != "+" || !is.null(a$range) || !is.null(a$sequence))) {
-    return(relabel(a, a$shape, a$doubt, type))
-  }
+  if (changes_nothing(op, a, b)) return(relabel(a, a$shape, a$doubt, type))
   if (op == "%%" && (is.null(range_of(a)) || is.null(range_of(b)))) {
     guard(elementwise("has_remainder", list(a, b)), "loses all accuracy")
   }
@@ -76,6 +81,12 @@ arith <- function(op, a, b) {
   if (!is_unknown(value)) return(value)
   value$origin <- shifted_origin(op, a, b)
   if (type == "integer" && op != "%%") guard_integer(value) else value
+}
+
+# Adding zero does change a negative zero, which a counter never is.
+changes_nothing <- function(op, a, b) {
+  if (identical(b, 0)) return(op == "-" || (op == "+" && !is.null(a$range)))
+  identical(b, 1) && op %in% c("*", "/", "^")
 }
 
 arith_range <- function(op, a, b) {
@@ -118,7 +129,11 @@ compare <- function(op, a, b) {
   if (!is_unknown(a) && !is_unknown(b)) return(fold(baseenv()[[op]], list(a, b)))
   shape <- operator_shape(op, a, b)
   reversed <- c(`>` = "<", `>=` = "<=")[op]
-  if (is.na(reversed)) elementwise(op, list(a, b), "logical", shape) else elementwise(reversed[[1]], list(b, a), "logical", shape)
+  if (is.na(reversed)) {
+    elementwise(op, list(a, b), "logical", shape)
+  } else {
+    elementwise(reversed[[1]], list(b, a), "logical", shape)
+  }
 }
 
 test_each <- function(op, x) elementwise(op, list(x), "logical")
@@ -128,7 +143,11 @@ plain <- function(x) if (is_unknown(x)) relabel(x) else as.vector(x)
 
 # `x` truncated to whole numbers, as R does with a subscript.
 whole <- function(x) {
-  if (!is_unknown(x)) trunc(x) else if (is_integer_type(x) || !is.null(x$range)) x else elementwise("trunc", list(x))
+  if (!is_unknown(x)) {
+    trunc(x)
+  } else {
+    if (is_integer_type(x) || !is.null(x$range)) x else elementwise("trunc", list(x))
+  }
 }
 
 converted <- function(x, type, change) {
@@ -150,7 +169,8 @@ round_value <- function(x, digits = 0) {
 
 bessel <- function(kind) {
   function(x, nu, expon.scaled = FALSE) { # nolint: object_name_linter.
-    elementwise(paste0(if (need_known(expon.scaled, "`expon.scaled`")) "scaled_" else "bessel_", kind), list(x, nu))
+    elementwise(paste0(if (need_known(expon.scaled, "`expon.scaled`")) "scaled_" else "bessel_",
+                       kind), list(x, nu))
   }
 }
 
@@ -176,7 +196,12 @@ select <- function(test, yes, no) {
     gather_known(side, rep_len(seq_len(size), n))
   })
   type <- common_description(sides[[1]], sides[[2]])$type
-  value <- elementwise("select", c(list(test), sides), if (identical(n, 0)) "logical" else type, shape_of(test))
-  if (is.na(n)) guard(compare("==", length_value(value), length_value(test))) else value <- fix_length(value, n)
+  value <- elementwise("select", c(list(test), sides), if (identical(n, 0)) "logical" else type,
+                       shape_of(test))
+  if (is.na(n)) {
+    guard(compare("==", length_value(value), length_value(test)))
+  } else {
+    value <- fix_length(value, n)
+  }
   value
 }

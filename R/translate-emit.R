@@ -49,8 +49,8 @@ new_label <- function() {
 }
 
 # A place that can fail. If R would raise an error there, `message` is its text. If not, the job is
-# handed to R when a point gets there, and `problem` says why. `replay` is a function that makes, from
-# a list of the operands, the draws that R would make here.
+# handed to R when a point gets there, and `problem` says why. `replay` is a function that makes,
+# from a list of the operands, the draws that R would make here.
 new_site <- function(problem = "met a case that only R handles", message = NULL, replay = NULL) {
   is_error <- !is.null(message) && !tr$tentative
   tr$sites[[length(tr$sites) + 1]] <- list(call = tr$call, problem = problem, is_error = is_error,
@@ -66,7 +66,11 @@ emit_stop <- function(...) {
 
 # Fails unless all of `test` is TRUE. The other arguments are as for new_site().
 guard <- function(test, ...) {
-  if (is_unknown(test)) emit("guard", list(test), 0, new_site(...)) else if (!isTRUE(all(test))) emit_stop(...)
+  if (is_unknown(test)) {
+    emit("guard", list(test), 0, new_site(...))
+  } else {
+    if (!isTRUE(all(test))) emit_stop(...)
+  }
   invisible()
 }
 

@@ -3,7 +3,8 @@
 # Calls `f` on a list of known values. An error ends the path, as it would in R.
 fold <- function(f, values) {
   arguments <- lapply(values, function(value) {
-    if (is.language(value)) call("quote", value) else if (identical(value, EMPTY)) quote(expr = ) else value # nolint: spaces_inside_linter, line_length_linter.
+    if (identical(value, EMPTY)) return(substitute())
+    if (is.language(value)) call("quote", value) else value
   })
   tr$folding <- TRUE
   value <- eval(as.call(c(list(f), arguments)), baseenv())
@@ -32,7 +33,9 @@ fold_statement <- function(expr, frame) !is.null(fold_code(expr, frame))
 # The known values of the local variables that `expr` uses, or NULL if it cannot be folded.
 known_locals <- function(expr, frame) {
   names <- all.names(expr, unique = TRUE)
-  if (any(names %in% c("return", "missing", "match.arg", "...") | startsWith(names, ".."))) return(NULL)
+  if (any(names %in% c("return", "missing", "match.arg", "...") | startsWith(names, ".."))) {
+    return(NULL)
+  }
   locals <- list()
   for (name in names) {
     owner <- frame_with(name, frame)
@@ -50,8 +53,9 @@ is_settled <- function(name, frame) {
   is_promise(binding) && !binding$default && !is.null(known_locals(binding$expr, binding$frame))
 }
 
-# What `expr` mentions: the names that it `calls`, the `variables` that it reads, the `locals` that it
-# binds, its `strings`, the functions it takes from packages (`imports`), and whether it is `opaque`.
+# What `expr` mentions: the names that it `calls`, the `variables` that it reads, the `locals` that
+# it binds, its `strings`, the functions it takes from packages (`imports`), and whether it is
+# `opaque`.
 read_code <- function(expr) {
   found <- new.env()
   add <- function(what, items) found[[what]] <- c(found[[what]], items)
@@ -83,7 +87,11 @@ replacement_names <- function(target) {
 is_pure_code <- function(code, scope, known = list()) {
   if (isTRUE(code$opaque)) return(FALSE)
   for (name in code$calls) {
-    f <- if (is.function(known[[name]])) known[[name]] else read_global(name, scope, "function")$value
+    f <- if (is.function(known[[name]])) {
+      known[[name]]
+    } else {
+      read_global(name, scope, "function")$value
+    }
     if (if (is.null(f)) !name %in% code$locals else !is_pure_function(f, name)) return(FALSE)
   }
   values <- lapply(stats::setNames(nm = setdiff(code$variables, c("", "..."))), function(name) {
@@ -103,7 +111,9 @@ is_pure_code <- function(code, scope, known = list()) {
 # Whether a value holds nothing through which an effect or a hidden variable could get in.
 is_inert <- function(value) {
   if (is.function(value)) return(is_pure_function(value))
-  if (is.list(value)) return(!any(rapply(value, is.recursive, c("environment", "function"), how = "unlist")))
+  if (is.list(value)) {
+    return(!any(rapply(value, is.recursive, c("environment", "function"), how = "unlist")))
+  }
   !is.environment(value) && !is.language(value)
 }
 

@@ -18,27 +18,34 @@ index_rules <- function() {
 gather_known <- function(x, positions, shape = NULL, doubt = SURE) {
   if (!is_unknown(x)) return(`attributes<-`(x[as.vector(positions)], shape))
   positions <- as.vector(positions)
-  if (length(positions) == 0) return(`attributes<-`(vector(if (is_logical_type(x)) "logical" else "double", 0), shape))
+  if (length(positions) == 0) {
+    return(`attributes<-`(vector(if (is_logical_type(x)) "logical" else "double", 0), shape))
+  }
   complete <- !anyNA(positions)
-  if (complete && identical(x$n, as.double(length(positions))) && all(positions == seq_along(positions))) {
+  if (complete && identical(x$n, as.double(length(positions))) &&
+        all(positions == seq_along(positions))) {
     return(relabel(x, shape, doubt))
   }
-  compute("gather", list(x, positions), length(positions), x$type, shape, doubt, if (complete && !is.na(x$n)) x$range)
+  compute("gather", list(x, positions), length(positions), x$type, shape, doubt,
+          if (complete && !is.na(x$n)) x$range)
 }
 
 # The elements of `x` at positions that may be unknown.
 gather <- function(x, positions, shape = NULL, doubt = SURE) {
   if (!is_unknown(positions)) return(gather_known(x, positions, shape, doubt))
-  inside <- is_within(positions, 1, length_of(x) %|NA|% 0)
-  compute("gather", list(x, positions), positions$n, type_of(x), shape, doubt, if (inside) range_of(x),
+  inside <- is_within(positions, 1, length_or(x, 0))
+  compute("gather", list(x, positions), positions$n, type_of(x), shape, doubt,
+          if (inside) range_of(x),
           site = if (inside && !is.na(positions$n)) 0 else new_site("meets a subscript below 1"))
 }
 
-`%|NA|%` <- function(x, otherwise) if (is.na(x)) otherwise else x
-
 positions_of <- function(x, offset = 0) {
   positions <- offset + seq_len(length_of(need_fixed(x)))
-  if (is_unknown(x)) stand_in(x, positions) else if (!is.null(x)) `attributes<-`(positions, value_shape(x))
+  if (is_unknown(x)) {
+    stand_in(x, positions)
+  } else {
+    if (!is.null(x)) `attributes<-`(positions, value_shape(x))
+  }
 }
 
 need_sure_names <- function(x, subscripts) {
@@ -67,9 +74,17 @@ extract_from_list <- function(x, subscripts) {
   if (!inherits(x, c("data.frame", "buffon_rows")) || length(subscripts) != 2) {
     refuse("takes a part of a list that depends on the point")
   }
-  columns <- unclass(x)[if (identical(subscripts[[2]], EMPTY)) TRUE else need_known(subscripts[[2]], "the columns")]
-  rows <- lapply(columns, function(column) if (is_number_like(column)) extract(column, subscripts[1]) else POISON)
-  if (length(rows) == 1 && !inherits(x, "tbl_df")) rows[[1]] else structure(rows, class = "buffon_rows")
+  columns <- unclass(x)[if (identical(subscripts[[2]],
+                                      EMPTY)) TRUE else need_known(subscripts[[2]], "the columns")]
+  rows <- lapply(columns,
+                 function(column) {
+                   if (is_number_like(column)) extract(column, subscripts[1]) else POISON
+                 })
+  if (length(rows) == 1 && !inherits(x, "tbl_df")) {
+    rows[[1]]
+  } else {
+    structure(rows, class = "buffon_rows")
+  }
 }
 
 # The `positions` in `x` that the subscripts mean, and the `shape` of what is there.
@@ -93,7 +108,9 @@ locate <- function(x, subscripts, drop = TRUE) {
   for (k in seq_along(extent)[-1]) {
     offsets <- arith("*", arith("-", along[[k]], 1), prod(extent[seq_len(k - 1)]))
     inner <- length_of(positions)
-    if (isTRUE(inner > 1 && sizes[k] > 1)) offsets <- gather_known(offsets, rep(seq_len(sizes[k]), each = inner))
+    if (isTRUE(inner > 1 && sizes[k] > 1)) {
+      offsets <- gather_known(offsets, rep(seq_len(sizes[k]), each = inner))
+    }
     positions <- arith("+", positions, offsets)
   }
   kept <- if (drop) sizes[!sizes %in% 1] else sizes
@@ -114,7 +131,9 @@ locate_rows <- function(index, extent) {
 resolve_subscript <- function(index, n) {
   if (identical(index, EMPTY)) return(call_with(seq_len, n))
   index <- plain(as_operand(if (is.factor(index)) as.integer(index) else index))
-  if (type_of(index) == "mixed") refuse("has a subscript that is sometimes logical and sometimes not")
+  if (type_of(index) == "mixed") {
+    refuse("has a subscript that is sometimes logical and sometimes not")
+  }
   if (is_logical_type(index)) {
     guard(compare("==", length_value(index), n), "recycles a logical subscript")
     return(compute("which", list(index), NA, "integer"))
@@ -125,7 +144,11 @@ resolve_subscript <- function(index, n) {
     return(arith("+", as.double(others), compare(">=", others, guard_position(plain(negated), n))))
   }
   foreseen <- is_within(index, 1, Inf) || (is_unknown(index) && is.null(negated) && !is.na(index$n))
-  if (foreseen) index else compute("positions", list(index, n), NA, site = new_site("has a bad subscript"))
+  if (foreseen) {
+    index
+  } else {
+    compute("positions", list(index, n), NA, site = new_site("has a bad subscript"))
+  }
 }
 
 # The same along one dimension of a matrix, where a position past the end is an error.
@@ -136,29 +159,42 @@ resolve_dimension <- function(index, n, labels = NULL) {
 
 guard_position <- function(position, n) {
   position <- whole(position)
-  if (length_of(position) %in% 0 || is_within(position, 1, if (is_unknown(n)) 0 else n)) return(position)
-  guard(compare("&", compare(">=", position, 1), compare("<=", position, n)), "has a subscript out of bounds")
+  if (length_of(position) %in% 0 || is_within(position, 1, if (is_unknown(n)) 0 else n)) {
+    return(position)
+  }
+  guard(compare("&", compare(">=", position, 1), compare("<=", position, n)),
+        "has a subscript out of bounds")
   if (!is_unknown(position) || is_unknown(n)) return(position)
   new_number(register_of(position), position$n, position$type, range = c(1, n))
 }
 
 extract_element <- function(x, subscripts) {
-  if (is.environment(x) && is.null(x$.kind)) return(extract_field(x, need_known(subscripts[[1]], "the name")))
+  if (is.environment(x) && is.null(x$.kind)) {
+    return(extract_field(x, need_known(subscripts[[1]], "the name")))
+  }
   if (!is_unknown(x) && is_known(subscripts)) return(fold(`[[`, c(list(x), subscripts)))
   if (is.list(x)) return(choose_from_list(x, subscripts))
   need_sure_names(x, subscripts)
-  if (is_known(subscripts) && !is.na(x$n)) return(gather_known(x, fold(`[[`, c(list(positions_of(x)), subscripts))))
+  if (is_known(subscripts) && !is.na(x$n)) {
+    return(gather_known(x, fold(`[[`, c(list(positions_of(x)), subscripts))))
+  }
   gather(as_operand(x), locate_element(as_operand(x), subscripts, length_value(x)))
 }
 
 locate_element <- function(x, subscripts, n) {
   subscripts <- lapply(subscripts, function(index) plain(fix_length(as_operand(index), 1)))
-  if (length(subscripts) == 1) guard_position(subscripts[[1]], n) else locate(x, subscripts)$positions
+  if (length(subscripts) == 1) {
+    guard_position(subscripts[[1]], n)
+  } else {
+    locate(x, subscripts)$positions
+  }
 }
 
 # One of a list of numeric vectors, chosen at run time.
 choose_from_list <- function(x, subscripts) {
-  if (length(subscripts) != 1 || length(x) == 0) refuse("takes a part of a list that depends on the point")
+  if (length(subscripts) != 1 || length(x) == 0) {
+    refuse("takes a part of a list that depends on the point")
+  }
   x <- lapply(unname(unclass(x)), function(element) need_fixed(as_operand(element)))
   choice <- locate_element(x, subscripts, length(x))
   sizes <- vapply(x, length_of, 0)
@@ -167,7 +203,8 @@ choose_from_list <- function(x, subscripts) {
   if (length(kinds) > 1) refuse("chooses among values of different shapes")
   within <- call_with(seq_len, if (all(sizes == sizes[1])) sizes[1] else gather(sizes, choice))
   gather(concatenate(x), arith("+", within, gather(cumsum(sizes) - sizes, choice)),
-         if (all(sizes == sizes[1])) shapes[[1]], max(most_doubt(x), if (length(shapes) > 1) NAMES_VARY))
+         if (all(sizes == sizes[1])) shapes[[1]],
+         max(most_doubt(x), if (length(shapes) > 1) NAMES_VARY))
 }
 
 extract_field <- function(x, name) {
@@ -179,7 +216,9 @@ extract_field <- function(x, name) {
 
 replace_elements <- function(x, subscripts, value) {
   if (is.list(x) || is.list(value)) {
-    if (!is.list(x) || is.object(x)) refuse("is only translated for vectors, matrices and plain lists")
+    if (!is.list(x) || is.object(x)) {
+      refuse("is only translated for vectors, matrices and plain lists")
+    }
     if (is_unknown(value)) value <- call_with(as.list, value)
     return(fold(`[<-`, c(list(x), need_known(subscripts, "the subscript"), list(value = value))))
   }
@@ -198,8 +237,11 @@ replace_elements <- function(x, subscripts, value) {
 
 replace_known <- function(x, subscripts, value) {
   n <- length_of(x)
-  if (is.na(length_of(value))) value <- fix_length(value, length(fold(`[`, c(list(positions_of(x)), subscripts))))
-  sources <- fold(`[<-`, c(list(positions_of(x)), subscripts, list(value = n + seq_len(length_of(value)))))
+  if (is.na(length_of(value))) {
+    value <- fix_length(value, length(fold(`[`, c(list(positions_of(x)), subscripts))))
+  }
+  sources <- fold(`[<-`,
+                  c(list(positions_of(x)), subscripts, list(value = n + seq_len(length_of(value)))))
   changed <- which(sources > n)
   if (length(sources) > n || length(changed) == n) {
     return(gather_known(concatenate(list(x, value)), sources, value_shape(sources), doubt_of(x)))
@@ -218,7 +260,8 @@ store <- function(x, positions, value) {
   reach <- range_of(positions)[2] %||% if (isTRUE(n <= 1)) Inf else 0
   if (is.null(shape_of(x)$dim) && isTRUE(reach > n && (reach < 2^28 || n <= 1))) n <- NA
   doubt <- max(doubt_of(x), if (is.na(n) && !is.null(shape_of(x))) NAMES_VARY)
-  compute("store", list(x, positions, value), n, common_type(list(x, value)), if (!is.na(n)) shape_of(x), doubt,
+  compute("store", list(x, positions, value), n, common_type(list(x, value)),
+          if (!is.na(n)) shape_of(x), doubt,
           site = new_site("assigns outside the vector"))
 }
 
@@ -231,8 +274,11 @@ replace_element <- function(x, subscripts, value, field = FALSE) {
     if (is.data.frame(x) && identical(length_of(value), as.double(nrow(x)))) {
       x <- structure(as.list(x), class = "buffon_rows")
     }
-    if (!is.null(x) && (!is.list(x) || is.data.frame(x))) refuse("changes a table or a vector into a list")
-    return(fold(`[[<-`, c(list(x %||% list()), need_known(subscripts, "the subscript"), list(value = value))))
+    if (!is.null(x) && (!is.list(x) || is.data.frame(x))) {
+      refuse("changes a table or a vector into a list")
+    }
+    return(fold(`[[<-`, c(list(x %||% list()), need_known(subscripts, "the subscript"),
+                          list(value = value))))
   }
   value <- fix_length(as_operand(value), 1)
   if (!is_known(subscripts)) subscripts <- list(locate_element(x, subscripts, .Machine$integer.max))

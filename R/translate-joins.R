@@ -1,7 +1,7 @@
 # Where paths meet: after an `if`, at the end of a function, and at both ends of a loop.
 #
-# Each path that reaches a join leaves an edge: its variables, its value, and a gap in the code. What
-# differs between the edges gets a new register, and each gap is filled with copies into it.
+# Each path that reaches a join leaves an edge: its variables, its value, and a gap in the code.
+# What differs between the edges gets a new register, and each gap is filled with copies into it.
 
 new_join <- function() list(label = new_label(), frames = names(tr$vars))
 
@@ -67,7 +67,8 @@ close_join <- function(join) {
   }
   for (edge in edges) {
     moves <- if (length(edges) > 1) {
-      c(variable_moves(met$vars, edge$vars, join$label), value_moves(met$value, edge$value, join$label))
+      c(variable_moves(met$vars, edge$vars, join$label),
+        value_moves(met$value, edge$value, join$label))
     }
     if (is.null(edge$detour)) {
       tr$code[[edge$gap]] <- copies(moves)
@@ -86,7 +87,11 @@ close_join <- function(join) {
 copies <- function(moves) {
   start <- tr$count
   held <- lapply(moves, function(move) {
-    if (is_unknown(move$from)) compute("copy", list(move$from), move$from$n, site = 0) else move$from
+    if (is_unknown(move$from)) {
+      compute("copy", list(move$from), move$from$n, site = 0)
+    } else {
+      move$from
+    }
   })
   for (i in seq_along(moves)) {
     append_code(instruction("copy", moves[[i]]$to$register, register_of(held[[i]])))
@@ -96,20 +101,22 @@ copies <- function(moves) {
   list(ops = unlist(lapply(code, `[[`, "ops")), words = unlist(lapply(code, `[[`, "words")))
 }
 
-# A value that can stand for both `a` and `b`: either itself, or one with registers that belong to the
-# join `owner`, or poison. Vectors of different lengths are poison unless `ragged` allows them.
+# A value that can stand for both `a` and `b`: either itself, or one with registers that belong to
+# the join `owner`, or poison. Vectors of different lengths are poison unless `ragged` allows them.
 unify <- function(a, b, owner, ragged = TRUE) {
   if (identical(a, b, num.eq = FALSE)) return(a)
-  if (is.list(a) && is.list(b) && length(a) == length(b) && identical(attributes(a), attributes(b))) {
+  if (is.list(a) && is.list(b) && length(a) == length(b) &&
+        identical(attributes(a), attributes(b))) {
     return(`attributes<-`(Map(unify, a, b, MoreArgs = list(owner, ragged)), attributes(a)))
   }
-  plain <- function(x) is.null(x) || (is_number_like(x) && (!is.object(x) || stats::is.ts(x)))
-  if (!plain(a) || !plain(b)) return(POISON)
+  if (!fits_register(a) || !fits_register(b)) return(POISON)
   met <- common_description(a, b)
   if (is.na(met$n) && !ragged && !is.na(length_of(a))) return(POISON)
   if (is_unknown(a) && identical(a$owner, owner) && identical(mget(names(met), a), met)) return(a)
   new_join_value(met, owner)
 }
+
+fits_register <- function(x) is.null(x) || (is_number_like(x) && (!is.object(x) || stats::is.ts(x)))
 
 new_join_value <- function(description, owner) {
   value <- do.call(new_number, c(list(new_register(description$n)), description))
@@ -145,7 +152,9 @@ unify_bindings <- function(a, b, owner, ragged) {
   if (!has_value(a) || !has_value(b)) return(value_binding(POISON))
   if (!is.null(a$exists) || !is.null(b$exists)) {
     # Its own register, since the one that it has was only written on some paths.
-    if (is_unknown(a$value) && !identical(a$value$owner, owner)) a$value <- relabel(a$value, a$value$shape, a$value$doubt)
+    if (is_unknown(a$value) && !identical(a$value$owner, owner)) {
+      a$value <- relabel(a$value, a$value$shape, a$value$doubt)
+    }
     a$exists <- unify(a$exists %||% TRUE, b$exists %||% TRUE, owner)
   }
   a["value"] <- list(unify(a$value, b$value, owner, ragged))

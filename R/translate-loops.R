@@ -42,7 +42,9 @@ when <- function(test, yes, no) {
 # How to count through `items`: from `first` to `last`, where `element(counter)` is the item.
 counting_plan <- function(items) {
   if (is.factor(items)) items <- as.character(items)
-  if (is.environment(items) && !is_unknown(items)) refuse("loops over something that is not a vector")
+  if (is.environment(items) && !is_unknown(items)) {
+    refuse("loops over something that is not a vector")
+  }
   count <- length_value(items)
   plan <- list(first = 1L, last = count, entered = compare(">", count, 0), trips = length_of(items),
                element = function(counter) extract_element(items, list(counter)))
@@ -72,8 +74,8 @@ translate_break <- function(expr, frame) jump(frame$loop$exit %||% refuse("is ou
 
 translate_next <- function(expr, frame) jump(frame$loop$skip %||% refuse("is outside a loop"))
 
-# Tries the forms that a loop can take, best first: as it is; with the first pass apart, which lets a
-# variable settle into its shape; written out, if it is short; and with vectors that grow.
+# Tries the forms that a loop can take, best first: as it is; with the first pass apart, which lets
+# a variable settle into its shape; written out, if it is short; and with vectors that grow.
 translate_loop <- function(plan, expr, frame) {
   assigned <- assigned_names(expr)
   rolled <- function(exit, peel, ragged) {

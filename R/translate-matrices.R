@@ -15,15 +15,21 @@ matrix_rules <- function() {
     solve = function(a, b) {
       unit <- diag(square_size(a))
       if (missing(b)) b <- `colnames<-`(unit, shape_of(a)$dimnames[[1]])
-      solution(paste("solve", nrow(unit)), a, b, fold(solve, list(`attributes<-`(unit, shape_of(a)), stand_in(b))))
+      solution(paste("solve", nrow(unit)), a, b,
+               fold(solve, list(`attributes<-`(unit, shape_of(a)), stand_in(b))))
     },
-    backsolve = function(r, x, upper.tri = TRUE, transpose = FALSE) triangular(r, x, upper.tri, transpose),
-    forwardsolve = function(l, x, upper.tri = FALSE, transpose = FALSE) triangular(l, x, upper.tri, transpose),
+    backsolve = function(r, x, upper.tri = TRUE, transpose = FALSE) {
+      triangular(r, x, upper.tri, transpose)
+    },
+    forwardsolve = function(l, x, upper.tri = FALSE, transpose = FALSE) {
+      triangular(l, x, upper.tri, transpose)
+    },
     determinant = function(x, logarithm = TRUE) {
       if (is.null(shape_of(x)$dim)) refuse("is only translated for a matrix")
       parts <- compute(paste("logdet", square_size(x)), list(x), 2, site = new_site("is given NaN"))
       modulus <- gather_known(parts, 1)
-      list(modulus = if (need_known(logarithm, "`logarithm`")) modulus else elementwise("exp", list(modulus)),
+      list(modulus = if (need_known(logarithm,
+                                    "`logarithm`")) modulus else elementwise("exp", list(modulus)),
            sign = gather_known(parts, 2))
     }
   ), by_arguments)
@@ -41,12 +47,16 @@ matrix_product <- function(f, x, y, flip_x = FALSE, flip_y = FALSE) {
   y <- as_operand(y)
   # A vector of varying length must match the other side, which is checked at run time.
   if (is_ragged(x) && !is_ragged(y)) x <- fix_length(x, NROW(stand_in(y)))
-  if (is_ragged(y) && !is_ragged(x)) y <- fix_length(y, if (flip_x || is.null(shape_of(x)$dim)) NROW(stand_in(x)) else ncol(stand_in(x)))
+  if (is_ragged(y) && !is_ragged(x)) {
+    y <- fix_length(y, if (flip_x ||
+                             is.null(shape_of(x)$dim)) NROW(stand_in(x)) else ncol(stand_in(x)))
+  }
   model <- fold(f, list(stand_in(x), stand_in(y)))
   if (length_of(x) == 0 || length_of(y) == 0) return(model)
   flipped <- function(x, flip) if (flip && length(shape_of(x)$dim) == 2) call_with(t, x) else x
   op <- sprintf("multiply %d %d %d", nrow(model), length_of(x) %/% nrow(model), ncol(model))
-  compute(op, list(flipped(x, flip_x), flipped(y, flip_y)), length(model), shape = value_shape(model),
+  compute(op, list(flipped(x, flip_x), flipped(y, flip_y)), length(model),
+          shape = value_shape(model),
           doubt = min(most_doubt(list(x, y)), NAMES_VARY))
 }
 
@@ -54,11 +64,13 @@ matrix_product <- function(f, x, y, flip_x = FALSE, flip_y = FALSE) {
 cholesky_or_nan <- function(x) {
   n <- square_size(x)
   if (!is_unknown(x)) return(tryCatch(chol(x), error = function(e) matrix(NaN, n, n)))
-  compute(paste("cholesky", n), list(x), n^2, shape = value_shape(as.matrix(stand_in(x))), doubt = min(x$doubt, NAMES_VARY))
+  compute(paste("cholesky", n), list(x), n^2, shape = value_shape(as.matrix(stand_in(x))),
+          doubt = min(x$doubt, NAMES_VARY))
 }
 
 solution <- function(op, a, b, model) {
-  compute(op, list(a, b), length(model), shape = value_shape(model), doubt = min(most_doubt(list(a, b)), NAMES_VARY),
+  compute(op, list(a, b), length(model), shape = value_shape(model),
+          doubt = min(most_doubt(list(a, b)), NAMES_VARY),
           site = new_site("is given a matrix that is singular, or nearly so"))
 }
 
@@ -67,6 +79,7 @@ triangular <- function(a, b, upper, transpose) {
   need_known(list(upper, transpose), "its options")
   if (NROW(stand_in(as_operand(b))) != n) refuse("has a right-hand side of another size")
   # Rust reads an upper triangle, and a lower one is the transpose of that.
-  solution(paste("backsolve", n, as.integer(xor(transpose, !upper))), if (upper) a else call_with(t, a), b,
+  solution(paste("backsolve", n, as.integer(xor(transpose, !upper))),
+           if (upper) a else call_with(t, a), b,
            fold(backsolve, list(diag(n), stand_in(b))))
 }

@@ -1,8 +1,8 @@
 # Variables: the frames of the functions being translated, their lazy arguments, and the user's
 # environments beyond them.
 #
-# A frame's bindings live in `tr$vars`, an ordinary list, so that a branch can keep a copy. A binding
-# is list(value), a promise list(expr, frame, default), or list(missing = TRUE).
+# A frame's bindings live in `tr$vars`, an ordinary list, so that a branch can keep a copy. A
+# binding is list(value), a promise list(expr, frame, default), or list(missing = TRUE).
 
 value_binding <- function(value) list(value = value)
 
@@ -31,7 +31,8 @@ find_global <- function(name, home, mode) {
   }
   while (!identical(home, emptyenv())) {
     if (exists(name, home, inherits = FALSE)) {
-      return(if (bindingIsActive(name, home)) list(active = TRUE) else list(value = get(name, home)))
+      return(if (bindingIsActive(name, home)) list(active = TRUE) else list(value = get(name,
+                                                                                        home)))
     }
     if (mode == "own") break
     home <- parent.env(home)
@@ -118,7 +119,8 @@ force_binding <- function(name, frame) {
     tr$vars[[frame$id]][[name]] <- binding
   } else if (!has_value(binding)) {
     emit_stop("lacks an argument", sprintf("argument \"%s\" is missing, with no default", name))
-  } else if (!is.null(binding$early) && binding$early$stamp != promise_stamp(binding$early$promise)) {
+  } else if (!is.null(binding$early) &&
+               binding$early$stamp != promise_stamp(binding$early$promise)) {
     refuse("changes what the lazy argument `", name, "` depends on before it is sure to be used")
   }
   if (is_kind(binding$value, "poison")) {
@@ -140,9 +142,9 @@ promise_stamp <- function(promise) {
   stamp
 }
 
-# Evaluates pending arguments before `code` branches or loops, since a value that was computed on one
-# path does not exist on the others. This is undone if it has an effect, and force_binding() checks
-# that the earlier evaluation changed nothing.
+# Evaluates pending arguments before `code` branches or loops, since a value that was computed on
+# one path does not exist on the others. This is undone if it has an effect, and force_binding()
+# checks that the earlier evaluation changed nothing.
 speculate <- function(code, frame) {
   mentioned <- all.names(code)
   while (!is.null(frame)) {

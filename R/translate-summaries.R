@@ -2,21 +2,25 @@
 
 # nolint start: object_name_linter.
 summary_rules <- function() {
-  each <- function(names, rule) lapply(stats::setNames(nm = words(names)), function(op) by_arguments(rule(op)))
+  each <- function(names, rule) {
+    lapply(stats::setNames(nm = words(names)), function(op) by_arguments(rule(op)))
+  }
   c(
-    each("sum prod max min", function(op) function(..., na.rm = FALSE) summarise(op, list(...), na.rm)),
+    each("sum prod max min",
+         function(op) function(..., na.rm = FALSE) summarise(op, list(...), na.rm)),
     each("cumsum cumprod cummax cummin", function(op) function(x) running(op, as_operand(x))),
     lapply(list(
       mean = function(x, na.rm = FALSE) reduce("mean", without_missing(as_operand(x), na.rm)),
       which = function(x) {
         if (!is_logical_type(x)) refuse("is given something other than TRUE or FALSE")
         compute("which", list(test_each("is_true", x)), NA, "integer", doubt = doubt_if_named(x),
-                range = c(1, x$n %|NA|% TRANSLATOR_LIMITS$cells))
+                range = c(1, length_or(x, TRANSLATOR_LIMITS$cells)))
       },
       which.max = position_of_largest, which.min = function(x) position_of_largest(signed("-", x)),
       order = function(x, decreasing = FALSE) {
         key <- if (need_known(decreasing, "`decreasing`")) signed("-", x) else as_operand(x)
-        compute("order", list(key), x$n, "integer", range = c(1, x$n %|NA|% TRANSLATOR_LIMITS$cells))
+        compute("order", list(key), x$n, "integer",
+                range = c(1, length_or(x, TRANSLATOR_LIMITS$cells)))
       },
       colSums = margin_rule("sum", FALSE), colMeans = margin_rule("mean", FALSE),
       rowSums = margin_rule("sum", TRUE), rowMeans = margin_rule("mean", TRUE)
@@ -43,7 +47,9 @@ summarise <- function(op, parts, na.rm) {
   type <- if (op == "prod") "double" else arithmetic_type(parts)
   if (op == "sum" && length(parts) > 1) parts <- lapply(parts, function(part) reduce(op, part))
   x <- concatenate(parts)
-  if (is_ragged(x) && op %in% c("max", "min")) guard(compare(">", length_value(x), 0), "has nothing to compare")
+  if (is_ragged(x) && op %in% c("max", "min")) {
+    guard(compare(">", length_value(x), 0), "has nothing to compare")
+  }
   value <- reduce(op, x, type)
   if (op == "sum" && type == "integer" && !is_logical_type(x)) guard_integer(value) else value
 }
@@ -51,20 +57,26 @@ summarise <- function(op, parts, na.rm) {
 
 reduce <- function(op, x, type = "double") {
   if (!is_unknown(x)) return(fold(baseenv()[[op]], list(x)))
-  if (identical(x$n, 1)) relabel(x, type = type) else compute(paste("reduce", op, 1), list(x), 1, type)
+  if (identical(x$n, 1)) {
+    relabel(x, type = type)
+  } else {
+    compute(paste("reduce", op, 1), list(x), 1, type)
+  }
 }
 
 doubt_if_named <- function(x) if (is.null(x$shape$names) && x$doubt == SURE) SURE else NAMES_VARY
 
 running <- function(op, x) {
   type <- if (op == "cumprod") "double" else arithmetic_type(list(x))
-  value <- compute(paste("scan", op), list(x), x$n, type, if (!is.null(x$shape$names)) x$shape["names"], min(x$doubt, NAMES_VARY))
+  value <- compute(paste("scan", op), list(x), x$n, type,
+                   if (!is.null(x$shape$names)) x$shape["names"], min(x$doubt, NAMES_VARY))
   if (op == "cumsum" && type == "integer") guard_integer(value) else value
 }
 
 position_of_largest <- function(x) {
-  value <- compute("reduce which.max 1", list(as_operand(x)), 1, "integer", doubt = doubt_if_named(x))
+  value <- compute("reduce which.max 1", list(as_operand(x)), 1, "integer",
+                   doubt = doubt_if_named(x))
   guard(compare(">", value, 0), "has nothing to compare")
-  value$range <- c(1, x$n %|NA|% TRANSLATOR_LIMITS$cells)
+  value$range <- c(1, length_or(x, TRANSLATOR_LIMITS$cells))
   value
 }

@@ -1,5 +1,5 @@
-# R's syntax, and the functions that do not simply evaluate their arguments. Each rule takes the call
-# and the frame.
+# R's syntax, and the functions that do not simply evaluate their arguments. Each rule takes the
+# call and the frame.
 
 syntax_rules <- function() {
   first_argument <- function(expr, frame) if (length(expr) > 1) evaluate(expr[[2]], frame)
@@ -14,8 +14,10 @@ syntax_rules <- function() {
     `<<-` = function(expr, frame) translate_assignment(expr, frame, outer = TRUE),
     `function` = translate_closure, `&&` = short_circuit("&"), `||` = short_circuit("|"),
     `$` = function(expr, frame) extract_field(evaluate(expr[[2]], frame), as.character(expr[[3]])),
-    `::` = translate_namespace, `:::` = translate_namespace, quote = function(expr, frame) expr[[2]],
-    invisible = first_argument, suppressWarnings = first_argument, suppressMessages = first_argument,
+    `::` = translate_namespace, `:::` = translate_namespace,
+    quote = function(expr, frame) expr[[2]],
+    invisible = first_argument, suppressWarnings = first_argument,
+    suppressMessages = first_argument,
     missing = function(expr, frame) is_missing(as.character(expr[[2]]), frame),
     match.arg = translate_match_arg, with = translate_with, ifelse = translate_ifelse,
     replicate = translate_replicate, do.call = translate_do_call,
@@ -45,7 +47,8 @@ note_stray_term <- function(statements, i) {
   discarded <- i < length(statements) || calls(statements[[i - 1]], c("+", "-", "*", "/", "sum"))
   if (calls(start, "+") || discarded) {
     tr$notes <- c(tr$notes, blame(paste0(
-      "starts a line with `", start[[1]], "`, so R reads it as a statement of its own and does not ",
+      "starts a line with `", start[[1]],
+      "`, so R reads it as a statement of its own and does not ",
       "join it to the line above. Move the `", start[[1]], "` to the end of that line."
     ), statements[[i]]))
   }
@@ -83,7 +86,11 @@ short_circuit <- function(op) {
     speculate(expr[[3]], frame)
     eager <- if_harmless(both())
     if (!is.null(eager)) return(eager[[1]])
-    if (settled) branch(test_each("is_true", left), TRUE, both()) else branch(test_each("is_not_false", left), both(), FALSE)
+    if (settled) {
+      branch(test_each("is_true", left), TRUE, both())
+    } else {
+      branch(test_each("is_not_false", left), both(), FALSE)
+    }
   }
 }
 
@@ -103,7 +110,8 @@ translate_switch <- function(expr, frame) {
   choice <- evaluate(expr[[2]], frame)
   cases <- as.list(expr)[-(1:2)]
   if (is_known(choice)) {
-    numbered <- Map(function(case, i) if (is_empty_argument(case)) EMPTY else i, cases, seq_along(cases))
+    numbered <- Map(function(case, i) if (is_empty_argument(case)) EMPTY else i, cases,
+                    seq_along(cases))
     taken <- fold(switch, c(list(choice), numbered))
     return(if (!is.null(taken)) evaluate(cases[[taken]], frame))
   }
@@ -123,14 +131,21 @@ translate_assignment <- function(expr, frame, outer = FALSE) {
   variable <- as.character(variable)
   owner <- frame
   if (outer) {
-    owner <- frame_with(variable, frame$parent) %||% refuse("assigns outside the function", final = TRUE)
+    owner <- frame_with(variable, frame$parent) %||%
+      refuse("assigns outside the function", final = TRUE)
     tr$outer_writes <- tr$outer_writes + 1
   }
   # The value of the variable once `target`, a part of it, is `part`.
   replaced <- function(target, part) {
     if (!is.call(target)) return(part)
-    whole <- if (is.call(target[[2]])) evaluate(target[[2]], frame) else get_variable(variable, owner)
-    if (is.environment(whole) && !is_unknown(whole)) refuse("assigns outside the function", final = TRUE)
+    whole <- if (is.call(target[[2]])) {
+      evaluate(target[[2]], frame)
+    } else {
+      get_variable(variable, owner)
+    }
+    if (is.environment(whole) && !is_unknown(whole)) {
+      refuse("assigns outside the function", final = TRUE)
+    }
     replaced(target[[2]], replace_part(target, whole, part, frame))
   }
   if (outer && is.call(expr[[2]]) && !identical(frame_with(variable, frame), owner)) {
@@ -142,9 +157,12 @@ translate_assignment <- function(expr, frame, outer = FALSE) {
 
 replace_part <- function(target, whole, part, frame) {
   name <- paste0(as.character(target[[1]]), "<-")
-  if (identical(name, "$<-")) return(replace_element(whole, list(as.character(target[[3]])), part, TRUE))
+  if (identical(name, "$<-")) {
+    return(replace_element(whole, list(as.character(target[[3]])), part, TRUE))
+  }
   f <- get_function(name, frame)
-  arguments <- c(list(value_binding(whole)), call_arguments(target[-2], frame), list(value = value_binding(part)))
+  arguments <- c(list(value_binding(whole)), call_arguments(target[-2], frame),
+                 list(value = value_binding(part)))
   apply_function(f, arguments, find_builtin(f, name))
 }
 
@@ -173,7 +191,8 @@ is_missing <- function(name, frame) {
   if (!is.symbol(argument$expr)) return(FALSE)
   passed <- as.character(argument$expr)
   caller <- argument$frame
-  passed %in% names(formals(caller$definition %||% function() NULL)) && is_missing(passed, caller) &&
+  passed %in% names(formals(caller$definition %||% function() NULL)) &&
+    is_missing(passed, caller) &&
     (!is.null(caller$supplied[[passed]]) || is_empty_argument(formals(caller$definition)[[passed]]))
 }
 
@@ -201,7 +220,8 @@ translate_with <- function(expr, frame) {
 translate_replicate <- function(expr, frame) {
   arguments <- match_arguments(replicate, call_arguments(expr, frame))
   code <- arguments$expr
-  once <- translate_closure(call("function", formals(function(...) NULL), code$expr %||% code$value),
+  once <- translate_closure(call("function", formals(function(...) NULL), code$expr %||%
+                                   code$value),
                             code$frame %||% frame)
   simplify <- argument_value(arguments$simplify %||% value_binding(TRUE))
   call_with(sapply, call_with(seq_len, argument_value(arguments$n)), once,
@@ -232,7 +252,8 @@ translate_stopifnot <- function(expr, frame) {
     test <- as_operand(argument_value(checks[[i]]))
     if (!is_logical_type(test)) refuse("is given something other than TRUE or FALSE")
     label <- c(names(checks)[i], "")[1]
-    guard(test, "raises an error", if (nzchar(label)) label else paste(deparse1(checks[[i]]$expr), "is not TRUE"))
+    guard(test, "raises an error",
+          if (nzchar(label)) label else paste(deparse1(checks[[i]]$expr), "is not TRUE"))
   }
 }
 

@@ -14,7 +14,11 @@ POISON <- list2env(list(.kind = "poison"), parent = emptyenv())
 EMPTY <- structure(list(), class = "buffon_empty")
 
 is_known <- function(x) {
-  if (is.list(x)) !any(rapply(x, is.environment, "environment", how = "unlist")) else !is.environment(x)
+  if (is.list(x)) {
+    !any(rapply(x, is.environment, "environment", how = "unlist"))
+  } else {
+    !is.environment(x)
+  }
 }
 
 is_number_like <- function(x) is_unknown(x) || is.numeric(x) || is.logical(x)
@@ -43,6 +47,8 @@ relabel <- function(x, shape = NULL, doubt = SURE, type = x$type) {
 
 length_of <- function(x) if (is_unknown(x)) x$n else as.double(length(x))
 
+length_or <- function(x, otherwise) if (is.na(length_of(x))) otherwise else length_of(x)
+
 shape_of <- function(x) if (is_unknown(x)) x$shape else value_shape(x)
 
 doubt_of <- function(x) if (is_unknown(x)) x$doubt else SURE
@@ -50,7 +56,11 @@ doubt_of <- function(x) if (is_unknown(x)) x$doubt else SURE
 most_doubt <- function(values) max(SURE, vapply(values, doubt_of, 0))
 
 type_of <- function(x) {
-  if (is_unknown(x)) x$type else if (is.null(x) || (is.logical(x) && all(is.na(x)))) "blank" else typeof(x)
+  if (is_unknown(x)) {
+    x$type
+  } else {
+    if (is.null(x) || (is.logical(x) && all(is.na(x)))) "blank" else typeof(x)
+  }
 }
 
 is_integer_type <- function(x) type_of(x) %in% c("integer", "logical", "blank")
@@ -121,7 +131,8 @@ fix_length <- function(x, n) {
 # The length of `x` as a value, known or not.
 length_value <- function(x) {
   if (!is.na(length_of(x))) return(as.integer(length_of(x)))
-  x$sequence$count %||% compute("length", list(x), 1, "integer", range = c(0, TRANSLATOR_LIMITS$cells))
+  x$sequence$count %||%
+    compute("length", list(x), 1, "integer", range = c(0, TRANSLATOR_LIMITS$cells))
 }
 
 # The `count` numbers from `from` in steps of `step`. They are not computed until they are needed,

@@ -39,7 +39,9 @@ translate <- function(bound, outputs) {
       error = function(e) if (tr$folding) fail_as_r_did(e)
     ),
     buffon_refusal = function(refusal) list(refusal = conditionMessage(refusal)),
-    error = function(e) list(refusal = blame(paste0("is not translated in this form (", conditionMessage(e), ")")))
+    error = function(e) {
+      list(refusal = blame(paste0("is not translated in this form (", conditionMessage(e), ")")))
+    }
   )
   c(outcome, list(dependencies = tr$dependencies, notes = unique(tr$notes)))
 }
@@ -78,7 +80,8 @@ program_data <- function(output) {
     ops = as.character(unlist(lapply(code, `[[`, "ops"))),
     words = as.double(unlist(lapply(code, `[[`, "words"))),
     output = output,
-    messages = vapply(tr$sites, function(site) site$message %||% blame(site$problem, site$call), ""),
+    messages = vapply(tr$sites, function(site) site$message %||% blame(site$problem, site$call),
+                      ""),
     errors = as.double(vapply(tr$sites, `[[`, NA, "is_error"))
   )
 }

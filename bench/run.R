@@ -31,7 +31,8 @@ race <- function(work, peer_name, goal, ours, peer, check, runs = 5) {
               if (is.na(goal)) "" else paste0(goal, if (ratio < goal) " (missed)")))
 }
 
-cat("| work | peer | ours, ms | peer, ms | ratio | goal |\n| --- | --- | ---: | ---: | ---: | ---: |\n")
+cat("| work | peer | ours, ms | peer, ms | ratio | goal |\n")
+cat("| --- | --- | ---: | ---: | ---: | ---: |\n")
 set.seed(1)
 pattern <- c(commandArgs(trailingOnly = TRUE), "")[1]
 for (file in grep(pattern, list.files("bench/cases", full.names = TRUE), value = TRUE)) {

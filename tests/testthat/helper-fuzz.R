@@ -1,4 +1,5 @@
-# Random R functions of three numbers, to compare with their translations. tools/dev/fuzz.R runs many.
+# Random R functions of three numbers, to compare with their translations. tools/dev/fuzz.R runs
+# many.
 
 pick <- function(...) {
   choices <- as.list(substitute(list(...)))[-1]
@@ -29,38 +30,53 @@ GRAMMAR <- list(
   S = list(
     leaves = alist(x[1], x[2], x[[3]], a, a, b, b, k, 0, 1, 2L, 0.5, -1.5, 3, x["q"], TRUE),
     nodes = alist(
-      S + S, S - S, S * S, S / S, S^2, S^S, -S, S %% S, S %/% S, UNARY(S), UNARY(S), max(S, S), min(S, V),
-      REDUCE(V), REDUCE(V), V[I], y[I], V[[I]], M[I, I], if (B) S else S, ifelse(B, S, S), B, det(M), sum(M),
-      sum(V[V > S]), sum(y[1:I]), sum(V[-I]), length(which(V > S)), helper(S, S), helper(S), early(V),
-      dnorm(S, S, S, log = TRUE), dgamma(S, S, S), dpois(I, S), dbinom(I, 4, plogis(S), log = TRUE), pnorm(S, S),
-      drop(V %*% V), switch(I, S, S, S, S), mean(sapply(seq_len(I), function(j) j * S)), list(p = S, q = S)$q
+      S + S, S - S, S * S, S / S, S^2, S^S, -S, S %% S, S %/% S, UNARY(S), UNARY(S), max(S, S),
+      min(S, V),
+      REDUCE(V), REDUCE(V), V[I], y[I], V[[I]], M[I, I], if (B) S else S, ifelse(B, S, S), B,
+      det(M), sum(M),
+      sum(V[V > S]), sum(y[1:I]), sum(V[-I]), length(which(V > S)), helper(S, S), helper(S),
+      early(V),
+      dnorm(S, S, S, log = TRUE), dgamma(S, S, S), dpois(I, S),
+      dbinom(I, 4, plogis(S), log = TRUE), pnorm(S, S),
+      drop(V %*% V), switch(I, S, S, S, S), mean(sapply(seq_len(I), function(j) j * S)),
+      list(p = S, q = S)$q
     )
   ),
   V = list(
     leaves = alist(x, x, u, u, 1:3, c(0.5, -2, 0)),
     nodes = alist(
-      V + V, V * S, S - V, V / V, V^2, UNARY(V), c(S, S, S), rev(V), cumsum(V), cumprod(V), cummax(V), pmax(V, S),
-      V[c(I, I, 1)], ifelse(V > S, V, V), sort(V), order(V), rep(S, 3), c(M[I, ], S), c(diff(V), S), if (B) V else V,
-      sapply(V, function(z) z * S), replace(V, I, S), c(M %*% V[1:2], S), dnorm(V, S, 2), V > V, (I - 1):(I + 1)
+      V + V, V * S, S - V, V / V, V^2, UNARY(V), c(S, S, S), rev(V), cumsum(V), cumprod(V),
+      cummax(V), pmax(V, S),
+      V[c(I, I, 1)], ifelse(V > S, V, V), sort(V), order(V), rep(S, 3), c(M[I, ], S),
+      c(diff(V), S), if (B) V else V,
+      sapply(V, function(z) z * S), replace(V, I, S), c(M %*% V[1:2], S), dnorm(V, S, 2), V > V,
+      (I - 1):(I + 1)
     )
   ),
   M = list(
     leaves = alist(m, m, diag(2), matrix(c(2, 1, 1, 3), 2)),
-    nodes = alist(matrix(c(S, V), 2), M + M, M * S, M %*% M, t(M), solve(M), chol(crossprod(M) + diag(2)),
+    nodes = alist(matrix(c(S, V), 2), M + M, M * S, M %*% M, t(M), solve(M),
+                  chol(crossprod(M) + diag(2)),
                   outer(V[1:2], V[2:3]), cbind(V[-1], S), diag(V[1:2]), crossprod(M))
   ),
   B = list(
     leaves = alist(a > 0, x[1] < x[2], b >= 1, TRUE, k == 2),
-    nodes = alist(S < S, S >= S, S == S, B && B, B || B, !B, B & B, any(V > S), all(V < S), is.finite(S), is.na(S))
+    nodes = alist(S < S, S >= S, S == S, B && B, B || B, !B, B & B, any(V > S), all(V < S),
+                  is.finite(S), is.na(S))
   ),
-  I = list(leaves = alist(1, 2, 2L, k, 1 + (a > 0)), nodes = alist(1 + B, which.max(V), ceiling(abs(S)) %% 3 + 1, k, k + 1L, 2)),
-  UNARY = list(leaves = alist(exp, log, sqrt, abs), nodes = alist(sin, cos, tanh, atan, log1p, expm1, floor, round, sign, lgamma, plogis, exp, abs)),
+  I = list(leaves = alist(1, 2, 2L, k, 1 + (a > 0)),
+           nodes = alist(1 + B, which.max(V), ceiling(abs(S)) %% 3 + 1, k, k + 1L, 2)),
+  UNARY = list(leaves = alist(exp, log, sqrt, abs),
+               nodes = alist(sin, cos, tanh, atan, log1p, expm1, floor, round, sign, lgamma,
+                             plogis, exp, abs)),
   REDUCE = list(leaves = alist(sum, mean), nodes = alist(sum, prod, max, min, sd, median, length)),
   DO = list(
     leaves = alist(a <- S, b <- S, u <- V, a <- a + x[2]),
     nodes = alist(
-      a <- S, b <- S, u <- V, m <- M, u[I] <- S, u[u > S] <- S, m[I, I] <- S, m[, I] <- V[1:2], x[I] <- S, u[2:3] <- u[1:2],
-      if (B) DO, if (B) DO else DO, if (B) return(S), if (B) stop("no"), for (k in 1:2) DO, for (k in I:1) DO, bump(S),
+      a <- S, b <- S, u <- V, m <- M, u[I] <- S, u[u > S] <- S, m[I, I] <- S, m[, I] <- V[1:2],
+      x[I] <- S, u[2:3] <- u[1:2],
+      if (B) DO, if (B) DO else DO, if (B) return(S), if (B) stop("no"), for (k in 1:2) DO,
+      for (k in I:1) DO, bump(S),
       {
         DO
         DO
@@ -93,7 +109,8 @@ random_function <- function(home) {
                  bump <- function(by) b <<- b + by)
   statements <- replicate(sample(0:3, 1), expand(quote(DO), 3), simplify = FALSE)
   result <- expand(quote(S + a * b + u[[2]] + m[3]), 3)
-  as.function(c(alist(x = ), as.call(c(quote(`{`), start, statements, pick(result, expand(quote(S), 4))))), envir = home)
+  as.function(c(formals(function(x) NULL), as.call(c(quote(`{`), start, statements,
+                                       pick(result, expand(quote(S), 4))))), envir = home)
 }
 
 fuzz_home <- function() {
@@ -111,18 +128,27 @@ fuzz_home <- function() {
 # is the function's fault, not the translator's.
 rounding_spread <- function(f, point, value) {
   shaky <- new.env(parent = environment(f))
-  names <- c("exp", "log", "^", "sin", "cos", "tanh", "atan", "log1p", "expm1", "lgamma", "plogis", "dnorm", "dgamma", "dpois",
-             "dbinom", "pnorm", "solve", "chol", "%*%", "crossprod", "sd", "sum", "mean", "prod", "cumprod", "cumsum", "%%")
+  names <- c("exp", "log", "^", "sin", "cos", "tanh", "atan", "log1p", "expm1", "lgamma", "plogis",
+             "dnorm", "dgamma", "dpois",
+             "dbinom", "pnorm", "solve", "chol", "%*%", "crossprod", "sd", "sum", "mean", "prod",
+             "cumprod", "cumsum", "%%")
   for (name in names) {
     shaky[[name]] <- local({
       original <- get(name)
-      function(...) (result <- original(...)) * (1 + 2e-14 * runif(length(result), -1, 1)) + 1e-300 * runif(1, -1, 1)
+      function(...) {
+        (result <- original(...)) * (1 + 2e-14 * runif(length(result), -1,
+                                                       1)) + 1e-300 * runif(1, -1, 1)
+      }
     })
   }
   shaky$det <- function(x) det(x * (1 + 2e-14 * runif(4, -1, 1)))
   environment(f) <- shaky
   moved <- replicate(30, tryCatch(as.double(suppressWarnings(f(point)))[1], error = function(e) NA))
-  if (anyNA(moved) != is.na(value) || is.na(value) && !all(is.na(moved))) Inf else max(0, abs(moved - value), na.rm = TRUE)
+  if (anyNA(moved) != is.na(value) || is.na(value) && !all(is.na(moved))) {
+    Inf
+  } else {
+    max(0, abs(moved - value), na.rm = TRUE)
+  }
 }
 
 is_explained <- function(f, point, got, want) {
@@ -137,13 +163,14 @@ is_explained <- function(f, point, got, want) {
 fuzz_points <- function(n) {
   ordinary <- round(rnorm(3 * n, 0.5, 1.5), sample(c(0, 1, 8, 8), 3 * n, TRUE))
   special <- sample(c(0, 1, -1, Inf, -Inf, NaN, NA, 1e-200, 1e200), 3 * n, TRUE)
-  points <- matrix(ifelse(runif(3 * n) < 0.06, special, ordinary), n, dimnames = list(NULL, c("p", "q", "r")))
+  points <- matrix(ifelse(runif(3 * n) < 0.06, special, ordinary), n,
+                   dimnames = list(NULL, c("p", "q", "r")))
   points[1, ] <- rnorm(3, 0.5, 1.5)
   points
 }
 
-# Compares the function of one `seed` with R at `n` points. Returns counts of the `cases` compared and
-# of those `deferred` to R, the number of `gradients` checked, and a description of each fault.
+# Compares the function of one `seed` with R at `n` points. Returns counts of the `cases` compared
+# and of those `deferred` to R, the number of `gradients` checked, and a description of each fault.
 fuzz_one <- function(seed, n = 20) {
   withr::local_seed(seed)
   f <- random_function(fuzz_home())
@@ -154,35 +181,50 @@ fuzz_one <- function(seed, n = 20) {
   fault <- function(what, i) sprintf("seed %d, %s at c(%s)", seed, what, toString(points[i, ]))
   if (is.null(translation$program) || length(translation$template) != 1) {
     valid <- if (isTRUE(translation$fails)) which(lengths(wanted) > 0)
-    return(list(cases = 0, deferred = n, gradients = 0, faults = if (length(valid) > 0) fault("not an error", valid[1])))
+    return(list(cases = 0, deferred = n, gradients = 0,
+                faults = if (length(valid) > 0) fault("not an error", valid[1])))
   }
   program <- list(kind = "program", program = translation$program, outputs = 1)
-  run <- function(rows) tryCatch(evaluate_at(program, points[rows, , drop = FALSE])[, 1], buffon_error = function(e) class(e)[1])
-  alone <- lapply(seq_len(n), function(i) evaluate_quickly(program$program, points[i, ]) %||% run(i))
+  run <- function(rows) {
+    tryCatch(evaluate_at(program, points[rows, , drop = FALSE])[, 1],
+             buffon_error = function(e) class(e)[1])
+  }
+  alone <- lapply(seq_len(n), function(i) {
+    evaluate_quickly(program$program, points[i, ]) %||% run(i)
+  })
   valued <- which(vapply(alone, is.numeric, NA))
   together <- replace(rep(NA, n), valued, if (length(valued) > 0) run(valued))
   right <- vapply(seq_len(n), function(i) {
     if (identical(alone[[i]], "buffon_error_unsupported")) return(TRUE)
     failed <- c(!i %in% valued, is.null(wanted[[i]]))
-    if (any(failed)) return((all(failed) && alone[[i]] == "buffon_error_trap") || rounding_spread(f, points[i, ], c(wanted[[i]], NA)[1]) == Inf)
-    is.numeric(together) && is_explained(f, points[i, ], alone[[i]], wanted[[i]]) && is_explained(f, points[i, ], together[i], wanted[[i]])
+    if (any(failed)) {
+      return((all(failed) && alone[[i]] == "buffon_error_trap") ||
+               rounding_spread(f, points[i, ], c(wanted[[i]], NA)[1]) == Inf)
+    }
+    is.numeric(together) && is_explained(f, points[i, ], alone[[i]], wanted[[i]]) &&
+      is_explained(f, points[i, ], together[i], wanted[[i]])
   }, NA)
   gradient <- if (1 %in% valued) gradient_agrees(in_r, program, points[1, ]) else NA
   deferred <- sum(alone == "buffon_error_unsupported", na.rm = TRUE)
   list(cases = n - deferred, deferred = deferred, gradients = !is.na(gradient),
-       faults = c(if (!all(right)) fault("wrong value", which(!right)[1]), if (isFALSE(gradient)) fault("wrong gradient", 1)))
+       faults = c(if (!all(right)) fault("wrong value", which(!right)[1]),
+                  if (isFALSE(gradient)) fault("wrong gradient", 1)))
 }
 
 # NA if finite differences with two step sizes disagree, as they do near a kink.
 gradient_agrees <- function(f, program, point) {
   differences <- function(step) {
-    vapply(1:3, function(j) c(f(replace(point, j, point[j] + step)) - f(replace(point, j, point[j] - step)), NA)[1] / (2 * step), 0)
+    vapply(1:3, function(j) {
+      c(f(replace(point, j, point[j] + step)) - f(replace(point, j, point[j] - step)),
+        NA)[1] / (2 * step)
+    }, 0)
   }
   slopes <- differences(1e-6)
   scale <- 1 + max(abs(slopes)) + abs(c(f(point), NA)[1])
   if (!is.finite(scale) || !isTRUE(max(abs(slopes - differences(1e-4))) < 1e-6 * scale)) return(NA)
   if (!isTRUE(abs(f(point + 1e-9) - f(point)) < 1e-7 * scale)) return(NA)
-  exact <- run_job("engine.gradient", list(f = program, point = as.double(point)), key = FIXED_KEY)$gradient
+  exact <- run_job("engine.gradient", list(f = program, point = as.double(point)),
+                   key = FIXED_KEY)$gradient
   isTRUE(max(abs(exact - slopes)) < 1e-5 * scale)
 }
 

@@ -5,7 +5,8 @@ expect_same_numbers <- function(got, want, label, tolerance = 1e-11) {
   want <- as.double(want)
   close <- got == want | abs(got - want) <= tolerance * pmax(pmin(abs(got), abs(want)), 1)
   same <- length(got) == length(want) && all(ifelse(is.na(close), is.na(got) & is.na(want), close))
-  testthat::expect(same, paste0(label, "\ngave ", toString(head(got, 12)), "\nnot  ", toString(head(want, 12))))
+  testthat::expect(same, paste0(label, "\ngave ", toString(head(got, 12)), "\nnot  ",
+                                toString(head(want, 12))))
 }
 
 central_differences <- function(f, at) {
@@ -20,9 +21,11 @@ central_differences <- function(f, at) {
 expect_translates <- function(f, at, smooth = TRUE, spread = 0.3) {
   label <- deparse1(body(f))
   withr::local_options(buffon.engine = "rust")
-  compiled <- tryCatch(mc_compile(f, at), error = function(e) stop(label, "\n", conditionMessage(e)))
+  compiled <- tryCatch(mc_compile(f, at),
+                       error = function(e) stop(label, "\n", conditionMessage(e)))
   quiet <- function(x) suppressWarnings(f(x))
-  points <- withr::with_seed(1, matrix(rep(at, each = 9) * (1 + spread * runif(9 * length(at), -1, 1)), 9))
+  points <- withr::with_seed(1, matrix(rep(at, each = 9) * (1 + spread * runif(9 * length(at), -1,
+                                                                               1)), 9))
   colnames(points) <- names(at)
   expect_same_numbers(compiled(at), quiet(at), label)
   expect_same_numbers(t(compiled(points)), apply(points, 1, quiet), label)
@@ -35,7 +38,8 @@ expect_translates <- function(f, at, smooth = TRUE, spread = 0.3) {
 # The same for each expression in `...`, as a function of `x`.
 expect_all_translate <- function(at, ..., smooth = TRUE) {
   for (code in as.list(substitute(list(...)))[-1]) {
-    expect_translates(as.function(c(formals(function(x) NULL), code), envir = parent.frame()), at, smooth)
+    expect_translates(as.function(c(formals(function(x) NULL), code), envir = parent.frame()), at,
+                      smooth)
   }
 }
 
@@ -46,11 +50,14 @@ expect_all_simulate <- function(...) {
   withr::local_seed(1)
   for (code in as.list(substitute(list(...)))[-1]) {
     f <- as.function(list(code), envir = parent.frame())
-    compiled <- tryCatch(mc_compile(f), error = function(e) stop(deparse1(code), "\n", conditionMessage(e)))
+    compiled <- tryCatch(mc_compile(f),
+                         error = function(e) stop(deparse1(code), "\n", conditionMessage(e)))
     ours <- rowSums(as.matrix(compiled(matrix(0, 4000, 0))))
     theirs <- replicate(400, sum(f()))
     expect_within_error(mean(ours), mean(theirs), sd(ours) * sqrt(1 / 4000 + 1 / 400) + 1e-12)
   }
 }
 
-expect_refused <- function(f, pattern, at = 1) expect_buffon_error(mc_compile(f, at), "translation", pattern)
+expect_refused <- function(f, pattern, at = 1) {
+  expect_buffon_error(mc_compile(f, at), "translation", pattern)
+}

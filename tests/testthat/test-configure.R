@@ -5,7 +5,8 @@ test_that("configure says plainly when Rust is missing or too old", {
   file.symlink(Sys.which("sed"), tools)
   run <- function() {
     settings <- paste0(c("PATH=", "CARGO_HOME="), shQuote(tools))
-    suppressWarnings(system2("/bin/sh", shQuote(script), stdout = TRUE, stderr = TRUE, env = settings))
+    suppressWarnings(system2("/bin/sh", shQuote(script), stdout = TRUE, stderr = TRUE,
+                             env = settings))
   }
   expect_match(run(), "cargo, Rust's build tool, was not found", all = FALSE)
   for (tool in c("cargo", "rustc")) {

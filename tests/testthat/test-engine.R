@@ -2,9 +2,11 @@ normal <- mc_dist("norm")
 
 # What `code` prints in a new R process with buffon attached.
 in_new_process <- function(code, ...) {
-  script <- withr::local_tempfile(lines = c("library(buffon)", deparse(substitute(code), control = "digits17")))
+  script <- withr::local_tempfile(lines = c("library(buffon)",
+                                            deparse(substitute(code), control = "digits17")))
   withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep), R_TESTS = "", ...)
-  system2(file.path(R.home("bin"), "Rscript"), shQuote(script), stdout = TRUE, stderr = TRUE, timeout = 120)
+  system2(file.path(R.home("bin"), "Rscript"), shQuote(script), stdout = TRUE, stderr = TRUE,
+          timeout = 120)
 }
 
 test_that("arguments bind by name, and data fills or masks", {
@@ -13,17 +15,21 @@ test_that("arguments bind by name, and data fills or masks", {
   for (engine in c("auto", "r")) {
     value <- function(f, data = list()) {
       withr::local_options(buffon.engine = engine)
-      evaluate_at(prepare_function(f, point_layout(3, names(point)), data, "f", at = point), rbind(point))[1, ]
+      evaluate_at(prepare_function(f, point_layout(3, names(point)), data, "f", at = point),
+                  rbind(point))[1, ]
     }
     expect_identical(value(function(lambda) lambda), c(2, 3))
     expect_identical(value(function(theta, by = 2) theta[["lambda[2]"]] * by), 6)
     expect_identical(value(function(y, mu) y + mu + k, list(y = 10, k = 0)), 11)
     expect_identical(value(sum), 6)
-    expect_buffon_error(value(function(mu, sigma) 0), "binding", "`sigma`.*on offer are `mu` and `lambda`")
+    expect_buffon_error(value(function(mu, sigma) 0), "binding",
+                        "`sigma`.*on offer are `mu` and `lambda`")
   }
-  expect_warning(mc_compile(identity, 1, list(typo = 1)), "`typo`", class = "buffon_warning_unused_data")
+  expect_warning(mc_compile(identity, 1, list(typo = 1)), "`typo`",
+                 class = "buffon_warning_unused_data")
   expect_buffon_error(mc_compile(function(x, y) x, 1, list(y = c(1, NA))), "argument", "data\\$y")
-  expect_buffon_error(mc_compile(function(x, y) x, 1, list(y = c("1,5", "2"))), "argument", "decimal comma")
+  expect_buffon_error(mc_compile(function(x, y) x, 1, list(y = c("1,5", "2"))), "argument",
+                      "decimal comma")
 })
 
 test_that("a percent sign in an error from Rust is only text", {
@@ -52,7 +58,8 @@ test_that("an interrupt is R's own, and the session goes on", {
   }
   for (engine in c("rust", "r")) {
     system(sprintf("(sleep 1; kill -INT %d)", Sys.getpid()), wait = FALSE)
-    outcome <- withr::with_options(list(buffon.engine = engine), tryCatch(mc_expect(endless, normal), interrupt = class))
+    outcome <- withr::with_options(list(buffon.engine = engine),
+                                   tryCatch(mc_expect(endless, normal), interrupt = class))
     expect_identical(outcome, c("interrupt", "condition"))
   }
   expect_length(mc_draw(1e5, normal), 1e5)
@@ -68,9 +75,11 @@ test_that("a forked child can use threads after its parent has", {
 
 test_that("integers and compact sequences are numbers, and a vast result is an error", {
   expect_identical(mc_cdf(1:3, normal), mc_cdf(c(1, 2, 3), normal))
-  expect_identical(with_r_engine(mc_expect(function(x) 1:3, normal, n = 10))$estimate, c(1, 2, 3), ignore_attr = TRUE)
+  expect_identical(with_r_engine(mc_expect(function(x) 1:3, normal, n = 10))$estimate, c(1, 2, 3),
+                   ignore_attr = TRUE)
   draw <- prepare_dist(normal, arg = "dist")$draw
-  expect_buffon_error(run_job("engine.evaluate", list(f = draw, n = 2^50, points = numeric())), "memory")
+  expect_buffon_error(run_job("engine.evaluate", list(f = draw, n = 2^50, points = numeric())),
+                      "memory")
 })
 
 test_that("a panic comes back as an error", {
@@ -83,8 +92,12 @@ test_that("the bits are the same without AVX2", {
   run <- function(...) {
     in_new_process({
       set.seed(1)
-      h <- function(x) sin(50 * x) * exp(x) + log1p(x^2)^1.3 + sum(dgamma(1:70, abs(x) + 1, log = TRUE))
-      fit <- mh_sample(2000, log_target = function(a) sum(dbinom(1:5, 9, plogis(a * 1:5), log = TRUE)), init = 0)
+      h <- function(x) {
+        sin(50 * x) * exp(x) + log1p(x^2)^1.3 + sum(dgamma(1:70, abs(x) + 1, log = TRUE))
+      }
+      fit <- mh_sample(2000, log_target = function(a) {
+        sum(dbinom(1:5, 9, plogis(a * 1:5), log = TRUE))
+      }, init = 0)
       cat(sprintf("%a", c(mc_expect(h, mc_dist("t", 9), n = 2e4)$estimate, sum(fit$draws),
                           mc_integrate(function(x) cos(x)^2 * x^1.7, 0, 9)$estimate)))
     }, ...)
@@ -104,8 +117,10 @@ test_that("a translated simulator gives the same bits on any number of threads",
 })
 
 test_that("options are checked", {
-  for (option in list(list(buffon.threads = 0), list(buffon.engine = "c"), list(buffon.progress = NA))) {
-    withr::with_options(option, expect_buffon_error(mc_expect(sin, normal), "argument", names(option)))
+  for (option in list(list(buffon.threads = 0), list(buffon.engine = "c"),
+                      list(buffon.progress = NA))) {
+    withr::with_options(option,
+                        expect_buffon_error(mc_expect(sin, normal), "argument", names(option)))
   }
   expect_identical(with_r_engine(mc_expect(sin, normal, n = 10))$engine, "r")
   expect_identical(mc_expect(sin, normal, n = 10)$engine, "rust")
@@ -116,7 +131,7 @@ test_that("the progress bar waits, fills and wipes itself", {
     capture.output(type = "message", {
       bar <- progress_bar(delay)
       bar$update(0.5)
-      bar$close()
+      invisible(bar$close())
     })
   }
   expect_identical(shown(60), character())

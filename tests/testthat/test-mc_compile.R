@@ -1,5 +1,6 @@
 test_that("the compiled function takes a point, a named point in any order, or rows", {
-  compiled <- mc_compile(function(a, b, k) c(sum = a + b, gap = a - k * b), c(a = 1, b = 2), list(k = 2))
+  compiled <- mc_compile(function(a, b, k) c(sum = a + b, gap = a - k * b), c(a = 1, b = 2),
+                         list(k = 2))
   expect_identical(compiled(c(5, 1)), c(sum = 6, gap = 3))
   expect_identical(compiled(c(b = 1L, a = 5L)), c(sum = 6, gap = 3))
   expect_identical(compiled(rbind(c(5, 1), 0)), cbind(sum = c(6, 0), gap = c(3, 0)))
@@ -31,8 +32,11 @@ test_that("a function with an effect runs in R, with its effect and one message"
     calls <<- calls + 1
     x
   }
-  run <- function() evaluate_at(prepare_function(counted, point_layout(1), arg = "h", outputs = 1), cbind(1:5))
-  expect_message(values <- run(), "`h` runs in R.*`calls <<- calls \\+ 1`", class = "buffon_message_fallback")
+  run <- function() {
+    evaluate_at(prepare_function(counted, point_layout(1), arg = "h", outputs = 1), cbind(1:5))
+  }
+  expect_message(values <- run(), "`h` runs in R.*`calls <<- calls \\+ 1`",
+                 class = "buffon_message_fallback")
   expect_identical(c(values, calls), c(1:5, 5))
   expect_silent(run())
 })
@@ -40,7 +44,8 @@ test_that("a function with an effect runs in R, with its effect and one message"
 test_that("an error in the function is the user's own", {
   checked <- function(x) if (x < 0) stop(errorCondition("negative: 95%s", class = "mine")) else x
   expect_error(mc_compile(checked, 1)(-1), "95%s", class = "mine")
-  expect_error(mc_compile(function(x) if (log(x) > 0) 1 else 0, 1)(NaN), "missing value|not interpretable")
+  expect_error(mc_compile(function(x) if (log(x) > 0) 1 else 0, 1)(NaN),
+               "missing value|not interpretable")
   expect_error(mc_compile(function(x) x + undefined_thing, 1), "undefined_thing")
   expect_error(mc_compile(function(x) x %*% diag(3), 1:2), "non-conformable")
   guarded <- mc_compile(function(x) c(stopifnot(x > 0), x), 1)
@@ -56,7 +61,8 @@ test_that("a case that only R handles hands the whole job to R", {
                  function(k) is.na(2147483647L - as.integer(k)))) {
     prepared <- prepare_function(f, point_layout(1), arg = "f")
     expect_identical(prepared$kind, "program")
-    suppressWarnings(expect_message(values <- evaluate_at(prepared, cbind(c(1, 0, -1))), class = "buffon_message_fallback"))
+    suppressWarnings(expect_message(values <- evaluate_at(prepared, cbind(c(1, 0, -1))),
+                                    class = "buffon_message_fallback"))
     expect_equal(values[, 1], suppressWarnings(as.double(sapply(c(1, 0, -1), f))))
   }
 })
@@ -77,7 +83,8 @@ test_that("a changed variable, helper or built-in is always seen", {
   f <- function(x) exp(scaled(x)) + scaled(0 + 1) + settings$shift
   value <- function(...) mc_compile(f, 1, ...)(1)
   expect_equal(value(), f(1))
-  for (change in alist(k <- 2, settings$shift <- 5, scaled <- function(z) z + k, exp <- sqrt, k <- 7L)) {
+  for (change in alist(k <- 2, settings$shift <- 5, scaled <- function(z) z + k, exp <- sqrt,
+                       k <- 7L)) {
     eval(change)
     expect_equal(value(), f(1))
   }
@@ -108,7 +115,8 @@ test_that("recursion translates when its depth is known, and is refused when not
 test_that("mc_gradient() names its result, and says when it falls back", {
   expect_equal(mc_gradient(function(a, b) a * b^2, c(a = 2, b = 3)), c(a = 9, b = 12))
   expect_identical(mc_gradient(function(x) sum(ifelse(x > 0, sqrt(x), 0)), c(4, -1)), c(0.25, 0))
-  expect_message(slope <- with_r_engine(mc_gradient(sin, 1)), class = "buffon_message_finite_differences")
+  expect_message(slope <- with_r_engine(mc_gradient(sin, 1)),
+                 class = "buffon_message_finite_differences")
   expect_equal(slope, cos(1), tolerance = 1e-9)
   expect_buffon_error(mc_gradient(function(x) x, 1:2), "value", "one number")
   expect_buffon_error(mc_gradient(function(x) rnorm(1, x), 1), "argument", "draws random numbers")

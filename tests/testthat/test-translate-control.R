@@ -6,7 +6,8 @@ test_that("branches that differ between points give R's values", {
     v, if (x[1] > 0.69) x[2] else x[3]^2, ifelse(x > 1, log(x - 1), x), ifelse(x[1] > 0.69, x, -x),
     if (x[1] > 0.69 && x[2] > 1.29) x[1] else if (x[3] < 2.8 || y[ceiling(x[4])] > 3) x[2] else 0,
     switch(ceiling(x[3]), x[1], x[2], x[3], x[4]), switch("b", a = 1, b = , c = x, 3),
-    ifelse(x > 1, y[ceiling(x)], x), tryCatch(chol(matrix(x[c(3, 1, 1, 2)], 2))[4], error = function(e) 0)
+    ifelse(x > 1, y[ceiling(x)], x),
+    tryCatch(chol(matrix(x[c(3, 1, 1, 2)], 2))[4], error = function(e) 0)
   )
   expect_translates(function(x) {
     if (x[1] < 0.69) return(-Inf)
@@ -24,7 +25,8 @@ test_that("loops give R's values and gradients", {
   }, v)
   expect_translates(function(x) {
     total <- 0
-    for (t in 3:length(y)) total <- total + dnorm(y[t], sum(x[1:2] * y[(t - 2):(t - 1)]), x[3], log = TRUE)
+    for (t in 3:length(y)) total <- total + dnorm(y[t], sum(x[1:2] * y[(t - 2):(t - 1)]), x[3],
+                                                  log = TRUE)
     total
   }, c(a = 0.7, b = 1.3, s = 2.9))
   expect_translates(function(x) {
@@ -81,11 +83,16 @@ test_that("functions are values, with R's scoping", {
   power <- function(k) function(z) z^k
   weigh <- function(f, ..., by = 2) by * f(...)
   expect_all_translate(
-    v, power(3)(x), weigh(dnorm, x, sd = 2), weigh(sum, x, by = x[1]), sapply(x, function(z) z * x[1]),
-    sapply(y, dnorm, mean = x[1]), sapply(1:3, function(k) x^k), vapply(x, exp, 0), unlist(lapply(x, sqrt)),
-    mapply(function(a, b) a * b, x, 1:2), Reduce(`+`, Map(`*`, x, 1:4)), Reduce(function(a, b) a * b + 1, x, 2),
-    do.call("max", as.list(x)), sum(sapply(seq_len(ceiling(x[3])), function(k) x[k])), Vectorize(function(z) max(z, 1))(x[2]),
-    stats::dnorm(x), (function(kind = c("low", "high")) if (match.arg(kind) == "high") x else -x)("hi"),
+    v, power(3)(x), weigh(dnorm, x, sd = 2), weigh(sum, x, by = x[1]),
+    sapply(x, function(z) z * x[1]),
+    sapply(y, dnorm, mean = x[1]), sapply(1:3, function(k) x^k), vapply(x, exp, 0),
+    unlist(lapply(x, sqrt)),
+    mapply(function(a, b) a * b, x, 1:2), Reduce(`+`, Map(`*`, x, 1:4)),
+    Reduce(function(a, b) a * b + 1, x, 2),
+    do.call("max", as.list(x)), sum(sapply(seq_len(ceiling(x[3])), function(k) x[k])),
+    Vectorize(function(z) max(z, 1))(x[2]),
+    stats::dnorm(x),
+    (function(kind = c("low", "high")) if (match.arg(kind) == "high") x else -x)("hi"),
     (function(a, b) if (missing(b)) a else b)(x), MASS::ginv(matrix(1:4, 2)) %*% x[1:2]
   )
   expect_translates(function(x) {
@@ -97,12 +104,15 @@ test_that("functions are values, with R's scoping", {
 })
 
 test_that("names are resolved as R resolves them", {
-  expect_translates(function(c, t = 2, beta = 3, log = TRUE) log(beta(beta, t)) + t(c(c, log))[1], 0.7)
+  expect_translates(function(c, t = 2, beta = 3, log = TRUE) log(beta(beta, t)) + t(c(c, log))[1],
+                    0.7)
   T <- 5 # nolint: object_name_linter, T_and_F_symbol_linter.
   pi <- 3
   dnorm <- function(x) x + 100
   d <- list(dose = 2)
-  expect_all_translate(v, x * T + pi, dnorm(x), d$dos * x, dgamma(x, 2, 4)) # nolint: T_and_F_symbol_linter.
+  expect_all_translate(v, x * T) # nolint: T_and_F_symbol_linter.
+  expect_all_translate(v, x + pi, dnorm(x), d$dos * x,
+                       dgamma(x, 2, 4)) # nolint: T_and_F_symbol_linter.
 })
 
 test_that("arguments are lazy, evaluated once, and the callee's own", {
@@ -129,7 +139,8 @@ test_that("a line that starts with + is dropped as in R, with a warning", {
     + 100
     total
   }
-  expect_warning(compiled <- mc_compile(f, 2), "starts a line with `\\+`", class = "buffon_warning_stray_line")
+  expect_warning(compiled <- mc_compile(f, 2), "starts a line with `\\+`",
+                 class = "buffon_warning_stray_line")
   expect_identical(compiled(2), 4)
 })
 
@@ -143,15 +154,21 @@ test_that("simulators draw as R would, and only on the path taken", {
     steps
   }
   expect_all_simulate(
-    rnorm(3, 1:3), runif(c(7, 7)), rgamma(2, 2, 3), rbeta(1, rexp(1), 2), rbinom(2, 10, runif(1)), rt(1, 9),
-    rnbinom(1, 3, mu = 2), rhyper(1, 5, 4, 3), rweibull(1, 2) + rlnorm(1) + rchisq(1, 2) + rgeom(1, 0.4),
-    sum(rexp(rpois(1, 3))), if (runif(1) < 0.3) rnorm(1, 10) else 0, ifelse(runif(3) < 0.2, rexp(3), 0),
-    walk(3), sample(5)[1], sample(y, 3), sample(c(-1, 1), 4, TRUE, c(1, 3)), sample(4, 2, prob = 1:4),
+    rnorm(3, 1:3), runif(c(7, 7)), rgamma(2, 2, 3), rbeta(1, rexp(1), 2), rbinom(2, 10, runif(1)),
+    rt(1, 9),
+    rnbinom(1, 3, mu = 2), rhyper(1, 5, 4, 3),
+    rweibull(1, 2) + rlnorm(1) + rchisq(1, 2) + rgeom(1, 0.4),
+    sum(rexp(rpois(1, 3))), if (runif(1) < 0.3) rnorm(1, 10) else 0,
+    ifelse(runif(3) < 0.2, rexp(3), 0),
+    walk(3), sample(5)[1], sample(y, 3), sample(c(-1, 1), 4, TRUE, c(1, 3)),
+    sample(4, 2, prob = 1:4),
     mean(sample(y, replace = TRUE)), sample(0:rpois(1, 9), 1), replicate(3, max(rnorm(2))),
-    rmultinom(1, 9, 1:3) * 1:3, rWishart(1, 5, diag(2) + 1), cumsum(rnorm(70))^2, MASS::mvrnorm(3, 1:2, diag(2) + 1)^2
+    rmultinom(1, 9, 1:3) * 1:3, rWishart(1, 5, diag(2) + 1), cumsum(rnorm(70))^2,
+    MASS::mvrnorm(3, 1:2, diag(2) + 1)^2
   )
   skip_if_not_installed("mvtnorm")
   skip_if_not_installed("mnormt")
-  expect_all_simulate(mvtnorm::rmvnorm(2, 1:2, diag(2) + runif(1))^2, mnormt::rmnorm(1, 1:2, diag(2) + 1)^2,
+  expect_all_simulate(mvtnorm::rmvnorm(2, 1:2, diag(2) + runif(1))^2,
+                      mnormt::rmnorm(1, 1:2, diag(2) + 1)^2,
                       abs(mvtnorm::rmvt(2, diag(2), 9)))
 })

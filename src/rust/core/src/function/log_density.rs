@@ -72,11 +72,7 @@ impl Guard<'_> {
             self.mend(points, values, floor)?;
         }
         if !self.density.log_scale {
-            vector::update(
-                values,
-                #[inline(always)]
-                |value| ln(value),
-            );
+            vector::update(values, ln);
         }
         Ok(())
     }

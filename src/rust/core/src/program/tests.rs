@@ -7,7 +7,8 @@ use crate::run::Runner;
 
 /// Each instruction is its name, its destination or label, and its operands.
 fn source(lengths: &[f64], constants: &[(usize, f64)], code: &[(&str, usize, &[usize])]) -> Source {
-    let words = |(_, target, args): &(&str, usize, &[usize])| [&[*target, 0, args.len()], *args].concat();
+    let words =
+        |(_, target, args): &(&str, usize, &[usize])| [&[*target, 0, args.len()], *args].concat();
     Source {
         lengths: lengths.to_vec(),
         constants: constants.iter().map(|&(reg, value)| (reg, vec![value])).collect(),
@@ -62,8 +63,13 @@ fn an_endless_loop_can_be_interrupted() {
 
 #[test]
 fn repeats_are_shared_and_copies_removed() {
-    let code: &[(&str, usize, &[usize])] =
-        &[("exp", 1, &[0]), ("exp", 2, &[0]), ("sin", 3, &[0]), ("+", 4, &[1, 2]), ("copy", 5, &[4])];
+    let code: &[(&str, usize, &[usize])] = &[
+        ("exp", 1, &[0]),
+        ("exp", 2, &[0]),
+        ("sin", 3, &[0]),
+        ("+", 4, &[1, 2]),
+        ("copy", 5, &[4]),
+    ];
     assert_eq!(Program::new(source(&[1.0; 6], &[], code)).unwrap().code.instrs.len(), 2);
 }
 
@@ -80,7 +86,13 @@ fn malformed_programs_are_refused() {
         &[("exp", 2, &[0]), ("jump", 1, &[])],
         &[("exp", 2, &[0]), ("label", 1, &[]), ("jump", 1, &[])],
         &[("exp", 2, &[0]), ("loop", 0, &[])],
-        &[("exp", 2, &[0]), ("jump", 1, &[]), ("loop", 0, &[]), ("label", 1, &[]), ("repeat", 0, &[])],
+        &[
+            ("exp", 2, &[0]),
+            ("jump", 1, &[]),
+            ("loop", 0, &[]),
+            ("label", 1, &[]),
+            ("repeat", 0, &[]),
+        ],
     ];
     for code in cases {
         let error = Program::new(source(&[1.0; 3], &[], code)).err();

@@ -1,0 +1,63 @@
+#' What runs in Rust
+#'
+#' buffon reads the R function that you give it and translates it into a small program that Rust
+#' runs on all cores. You do not have to do anything for this. A function that cannot be translated
+#' runs in R instead, with the same algorithm, on one core, and a message names the call
+#' responsible.
+#'
+#' @section What is translated:
+#' Anything that depends neither on the point nor on chance is computed once by R, so data can be
+#' prepared with most of base R, `eigen()`, `integrate()` and `table()` included. What does depend
+#' on them may use:
+#'
+#' * **Syntax:** `if`, `switch`, `for`, `while`, `repeat`, `break`, `next`, `return`, `&&`, `||`,
+#'   lists, nested functions, `<<-` to an enclosing function's variable, default arguments, `...`,
+#'   `with`, `do.call`, `stop`, `stopifnot` and `tryCatch(error =)`.
+#' * **Your own functions**, and those of any package that is written in plain R.
+#' * **Arithmetic and mathematics:** operators, `exp`, `log`, trigonometry, rounding, `ifelse`,
+#'   `pmax`, `pmin`, the gamma, beta and choose families, `besselI` and `besselK`.
+#' * **Indexing** of every kind, and assignment to it, by subscripts that may depend on the point.
+#' * **Building:** `c`, `rep`, `seq`, `:`, `matrix`, `array`, `cbind`, `rbind`, `diag`, `outer`,
+#' `rev`,
+#'   `head`, `tail`, `unlist`.
+#' * **Summaries:** `sum`, `prod`, `mean`, `min`, `max`, `any`, `all`, `which`, `cumsum` and its
+#'   relatives, `diff`, `sort`, `order`, `rank`, `var`, `sd`, `cor`, `median`, `quantile`,
+#'   `tabulate`, `t.test`.
+#' * **Matrices:** `%*%`, `t`, `crossprod`, `solve`, `chol`, `det`, `backsolve`, `forwardsolve`,
+#'   `rowSums` and its relatives, `sweep`, `kronecker`, `mahalanobis`.
+#' * **Applying:** `sapply`, `vapply`, `lapply`, `mapply`, `apply`, `replicate`, `Reduce`.
+#' * **Distributions:** `d`, `p`, `q` and `r` for beta, binom, cauchy, chisq, exp, f, gamma, geom,
+#'   hyper, lnorm, logis, nbinom, norm, pois, t, unif and weibull (without `ncp`); `sample`,
+#'   `dmultinom`, `rmultinom`, `rWishart`; and the multivariate normal and t functions of mvtnorm,
+#'   mnormt and MASS.
+#'
+#' @section What is not:
+#' * Effects: printing, plotting, `set.seed()`, reading the clock, assigning outside the function.
+#' * Compiled code, such as `lm()`, `integrate()`, `optim()` or `eigen()`, on values that depend on
+#'   the point; and strings, factors and complex numbers that do.
+#' * A matrix whose dimensions depend on the point. A vector's length may.
+#' * Calls nested more than 30 deep, which rules out recursion to a depth that depends on the point;
+#'   more than 20,000 calls in all, with a loop's body counted once; more than 2^28 numbers in all;
+#'   and loops of more than 100 passes that index a list by their counter.
+#'
+#' @section What to do about a message:
+#' Nothing, if the run is fast enough: the answer is as good. Otherwise call [mc_compile()] on the
+#' function until it succeeds. Remove `print()` and `cat()`, compute fixed quantities outside the
+#' function, and replace a model fit by its formula, such as `solve(crossprod(X), crossprod(X, y))`.
+#'
+#' @section The same value as R:
+#' A translated function gives R's value to about 12 digits, `NaN` and `Inf` included. Every run
+#' compares it with R at its first points; a simulator is compared by having R make its draws. If
+#' they differ, or if a point leads to something that only R handles (a subscript that turns out to
+#' be zero, an integer overflow, `warning()`), the whole run starts again in R. An error at a point
+#' is raised by running your function there, so that it is your own condition; for a simulator,
+#' whose draws R cannot repeat, it has the class `buffon_error_trap` and your message.
+#'
+#' A translation is reused only while every variable and function that it read is unchanged.
+#'
+#' Gradients are exact, except that those of `p` and `q` functions by a shape parameter, of Bessel
+#' functions by their order and of `trigamma` are numerical, to about nine digits.
+#'
+#' @name buffon_translator
+#' @seealso [mc_compile()]
+NULL
