@@ -23,7 +23,7 @@ array_rules <- function() {
       rep = repeated, rep_len = rearranging("x"), rep.int = repeated
     ),
     lapply(list(
-      length = function(x) if (is_unknown(x)) length_value(x) else length(as_list(x)),
+      length = function(x) if (is_unknown(x) || is_text(x)) length_value(x) else length(as_list(x)),
       lengths = function(x) {
         vapply(as_list(x), function(part) as.integer(length_of(need_fixed(part))), 0L)
       },
@@ -177,6 +177,9 @@ repeated <- function(f, values) {
   if (is_known(values[-1]) && !is_ragged(values[[1]])) return(rearranging("x")(f, values))
   if (length(values) != 2 || !is_option(values, c("", "times"))[2]) {
     refuse("is only translated with `times` when the length varies")
+  }
+  if (!identical(length_of(values[[2]]), 1)) {
+    refuse("is only translated for one count when it varies")
   }
   size <- length_value(as_operand(values[[1]]))
   count <- arith("*", whole(fix_length(values[[2]], 1)), size)

@@ -58,7 +58,7 @@ builtin_table <- function() {
                     embed = rearranging("x")), "rule")
   add("buffon", list(direct = function(f, values) do.call(values[[1]], values[-1], quote = TRUE)),
       "rule")
-  definitions <- c(BASE_DEFINITIONS, STATS_DEFINITIONS, MULTIVARIATE_DEFINITIONS)
+  definitions <- c(BASE_DEFINITIONS, SET_DEFINITIONS, STATS_DEFINITIONS, MULTIVARIATE_DEFINITIONS)
   for (i in seq_along(definitions)) add(names(definitions)[i], definitions[[i]], "definition")
   table
 }
@@ -88,4 +88,6 @@ find_builtin <- function(f, name = NULL) {
 direct <- function(f, ...) f(...)
 
 # A rule from a function that takes the values as its own arguments.
-by_arguments <- function(rule) function(f, values) do.call(rule, values, quote = TRUE)
+by_arguments <- function(rule) {
+  function(f, values) do.call(rule, values, quote = any(vapply(values, is.language, NA)))
+}

@@ -8,14 +8,15 @@ evaluate <- function(expr, frame) {
   if (!is.call(expr)) return(expr)
   tr$steps <- tr$steps + 1
   tr$depth <- tr$depth + 1
-  outer <- tr$call
+  outer <- list(call = tr$call, in_definition = tr$in_definition)
+  tr$in_definition <- frame$own
   if (!frame$library) tr$call <- expr
   if (tr$steps > TRANSLATOR_LIMITS$steps || tr$depth > TRANSLATOR_LIMITS$depth) {
     refuse("is part of a function that is too long to translate", final = TRUE)
   }
   value <- evaluate_call(expr, frame)
   tr$depth <- tr$depth - 1
-  tr$call <- outer
+  list2env(outer, tr)
   value
 }
 
@@ -64,14 +65,17 @@ apply_function <- function(f, arguments, builtin = find_builtin(f), root = FALSE
       return(fold(f, name_columns(f, values, arguments)))
     }
     if (!is.null(builtin$rule)) return(builtin$rule(f, name_columns(f, values, arguments)))
-    if (is.null(builtin$definition)) refuse("is only translated when its arguments are fixed")
-    f <- builtin$definition
-    arguments <- lapply(values, value_binding)
-    root <- FALSE
+    if (is.null(builtin$definition)) refuse_unknown(builtin)
+    return(inline(builtin$definition, lapply(values, value_binding), NULL, scope_of(topenv()),
+                  own = TRUE))
   }
-  if (is.primitive(f)) refuse("is not something that buffon translates")
+  if (is.primitive(f)) refuse("needs compiled code or an effect that only R has")
   if (is_vectorized(f)) return(apply_vectorized(f, arguments))
   inline(f, arguments, NULL, if (root) tr$scopes[[1]] else scope_of(environment(f)))
+}
+
+refuse_unknown <- function(builtin) {
+  refuse("needs `", builtin$name, "()`, which is only translated when its arguments are fixed")
 }
 
 # Calls `f` on values.
@@ -118,10 +122,12 @@ match_arguments <- function(definition, arguments) {
          function(at) if (is.list(at)) lapply(at, function(i) arguments[[i]]) else arguments[[at]])
 }
 
-# Translates the body of the closure `definition` in place.
-inline <- function(definition, arguments, parent, scope = parent$scope) {
+# Translates the body of the closure `definition` in place. `own` marks one of buffon's definitions,
+# which may lack an argument that R's function has.
+inline <- function(definition, arguments, parent, scope = parent$scope, own = FALSE) {
   tr$calls <- tr$calls + 1
   if (tr$calls > TRANSLATOR_LIMITS$calls) refuse("recurses too deeply", final = TRUE)
+  tr$in_definition <- tr$in_definition || own
   supplied <- match_arguments(definition, arguments)
   supplied <- supplied[!vapply(supplied, function(a) is_promise(a) && is_empty_argument(a$expr),
                                NA)]

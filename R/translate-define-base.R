@@ -17,6 +17,13 @@ BASE_DEFINITIONS <- list(
     },
     all = function(..., na.rm = FALSE) !any(!c(...), na.rm = na.rm),
     range = function(..., na.rm = FALSE) c(min(..., na.rm = na.rm), max(..., na.rm = na.rm)),
+    mean = function(x, trim = 0, na.rm = FALSE) {
+      if (na.rm) x <- x[!is.na(x)]
+      if (trim >= 0.5) return(stats::median(x))
+      cut <- floor(length(x) * trim)
+      direct(reduce, "mean",
+             direct(as_operand, if (trim > 0) sort(x)[(cut + 1):(length(x) - cut)] else x))
+    },
     factorial = function(x) gamma(x + 1),
     lfactorial = function(x) lgamma(x + 1),
     numeric = function(length = 0) rep(0, length),
@@ -62,10 +69,6 @@ BASE_DEFINITIONS <- list(
     rank = function(x) {
       direct(guard, !is.na(x), "is given NA")
       vapply(x, function(value) sum(x < value) + (sum(x == value) + 1) / 2, 0)
-    },
-    `%in%` = function(x, table) {
-      direct(guard, !is.na(table), "is given NA")
-      vapply(as.vector(x), function(value) !is.na(value) & any(table == value), NA)
     },
     tabulate = function(bin, nbins = max(1L, bin)) {
       vapply(seq_len(nbins), function(k) sum(trunc(bin) == k & !is.na(bin)), 0L)
@@ -126,16 +129,38 @@ BASE_DEFINITIONS <- list(
     Vectorize = function(FUN) function(...) mapply(FUN, ...),
     Map = function(f, ...) `names<-`(mapply(f, ..., SIMPLIFY = FALSE), direct(element_names, ..1)),
     apply = function(X, MARGIN, FUN, ...) {
+      if (length(dim(X)) > 2 && length(MARGIN) == 1) {
+        # Each slice of an array, with the margin turned to the end.
+        turned <- matrix(aperm(X, c(seq_along(dim(X))[-MARGIN], MARGIN)), ncol = dim(X)[MARGIN])
+        one <- function(i) named_function(FUN)(array(turned[, i], dim(X)[-MARGIN]), ...)
+        return(collect(ncol(turned), one, direct(margin_labels, X, MARGIN)))
+      }
+      if (length(dim(X)) != 2) direct(refuse, "is not translated for these margins")
       X <- as.matrix(X)
       f <- named_function(FUN)
       if (length(MARGIN) == 2) return(array(sapply(c(X), f, ...), dim(X), dimnames(X)))
       slice <- function(i) if (c(TRUE, FALSE)[[MARGIN]]) X[i, ] else X[, i]
       collect(dim(X)[[MARGIN]], function(i) f(slice(i), ...), direct(margin_labels, X, MARGIN))
     },
-    Reduce = function(f, x, init = NULL) {
+    Reduce = function(f, x, init = NULL, accumulate = FALSE) {
       total <- if (missing(init)) x[[1]] else init
-      for (item in if (missing(init)) x[-1] else x) total <- named_function(f)(total, item)
-      total
+      totals <- if (accumulate) direct(fix_length, as.vector(total), 1)
+      for (item in if (missing(init)) x[-1] else x) {
+        total <- named_function(f)(total, item)
+        if (accumulate) totals <- c(totals, direct(fix_length, as.vector(total), 1))
+      }
+      if (accumulate) totals else total
+    },
+    norm = function(x, type = "O") {
+      if (type == "2" && min(NROW(x), NCOL(x)) == 1) return(sqrt(sum(x^2)))
+      if (!is.matrix(x)) direct(refuse, "is only translated for a matrix")
+      switch(toupper(type), O = , `1` = max(colSums(abs(x))), I = max(rowSums(abs(x))),
+             M = max(abs(x)),
+             F = , E = sqrt(sum(x^2)), direct(refuse, "is not translated for this type"))
+    },
+    eigen = function(x, symmetric = NULL, only.values = FALSE) {
+      direct(guard, isTRUE(symmetric) | is_symmetric(x), "is given a matrix that is not symmetric")
+      direct(symmetric_eigen, x)
     }
   ),
   utils = list(

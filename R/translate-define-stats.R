@@ -50,6 +50,20 @@ STATS_DEFINITIONS <- list(stats = list(
     direct(label_quantiles, ifelse(above == below, below, (1 - share) * below + share * above),
            probs, names)
   },
+  IQR = function(x, na.rm = FALSE) diff(stats::quantile(x, c(0.25, 0.75), na.rm, names = FALSE)),
+  mad = function(x, center = stats::median(x), constant = 1.4826) {
+    constant * stats::median(abs(x - center))
+  },
+  cov2cor = function(V) V / sqrt(outer(diag(V), diag(V))),
+  cor.test = function(x, y) {
+    r <- stats::cor(x, y)
+    df <- length(x) - 2
+    direct(guard, df > 0 & !is.na(r), "is given too little or missing data")
+    statistic <- r * sqrt(df / (1 - r^2))
+    list(statistic = c(t = statistic), parameter = c(df = df),
+         p.value = 2 * stats::pt(-abs(statistic), df),
+         estimate = c(cor = r), conf.int = POISON)
+  },
   mahalanobis = function(x, center, cov, inverted = FALSE) {
     offsets <- t(as_rows(x)) - c(center)
     colSums(offsets * (if (inverted) cov %*% offsets else solve(cov, offsets)))

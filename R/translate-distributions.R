@@ -106,6 +106,11 @@ sample_positions <- function(n, size = n, replace = FALSE, prob = NULL) {
 
 # sample(5) means sample(1:5).
 sample_value <- function(x, size, replace = FALSE, prob = NULL) {
+  if (is_text(x)) {
+    return(extract(x, list(sample_positions(length_value(x),
+                                            if (missing(size)) length_value(x) else size, replace,
+                                            prob))))
+  }
   x <- as_operand(x)
   single <- identical(length_of(x), 1) && !is_logical_type(x) && (is_unknown(x) || isTRUE(x >= 1))
   if (single) guard(compare(">=", x, 1), "is given one number below 1")

@@ -124,6 +124,9 @@ signed <- function(op, x) {
 }
 
 compare <- function(op, a, b) {
+  if (op %in% c("==", "!=") && (is_text(a) || is_text(b))) {
+    return(do.call(compare, c(op, comparable_texts(a, b))))
+  }
   a <- as_operand(a)
   b <- as_operand(b)
   if (!is_unknown(a) && !is_unknown(b)) return(fold(baseenv()[[op]], list(a, b)))
@@ -175,7 +178,9 @@ bessel <- function(kind) {
 }
 
 parallel_extreme <- function(op, ..., na.rm = FALSE) { # nolint: object_name_linter.
-  if (!isFALSE(na.rm)) refuse("is not translated with `na.rm`")
+  if (need_known(na.rm, "`na.rm`")) {
+    guard(call_with(`!`, call_with(anyNA, concatenate(list(...)))), "is given NA")
+  }
   Reduce(function(a, b) {
     if (is_known(a) && is_known(b)) return(fold(baseenv()[[op]], list(a, b)))
     # The result keeps the attributes of the first argument, if they fit.

@@ -76,5 +76,7 @@ guard <- function(test, ...) {
 
 fail_as_r_did <- function(error) {
   tr$folding <- FALSE
+  # An error inside one of buffon's definitions does not show that R's function would fail.
+  if (tr$in_definition) emit_stop("is not translated with these arguments")
   emit_stop("raises an error", conditionMessage(error))
 }

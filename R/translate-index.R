@@ -56,6 +56,7 @@ need_sure_names <- function(x, subscripts) {
 
 extract <- function(x, subscripts) {
   if (is.list(x)) return(extract_from_list(x, subscripts))
+  if (is_text(x) && length(subscripts) == 1) return(extract_text(x, subscripts, extract))
   x <- as_operand(x)
   need_sure_names(x, subscripts)
   if (is_known(subscripts) && !is.na(length_of(x))) {
@@ -172,13 +173,15 @@ extract_element <- function(x, subscripts) {
   if (is.environment(x) && is.null(x$.kind)) {
     return(extract_field(x, need_known(subscripts[[1]], "the name")))
   }
-  if (!is_unknown(x) && is_known(subscripts)) return(fold(`[[`, c(list(x), subscripts)))
+  if (!is.environment(x) && is_known(subscripts)) return(fold(`[[`, c(list(x), subscripts)))
   if (is.list(x)) return(choose_from_list(x, subscripts))
+  if (is_text(x) && length(subscripts) == 1) return(extract_text(x, subscripts, extract_element))
+  x <- as_operand(x)
   need_sure_names(x, subscripts)
   if (is_known(subscripts) && !is.na(x$n)) {
     return(gather_known(x, fold(`[[`, c(list(positions_of(x)), subscripts))))
   }
-  gather(as_operand(x), locate_element(as_operand(x), subscripts, length_value(x)))
+  gather(x, locate_element(x, subscripts, length_value(x)))
 }
 
 locate_element <- function(x, subscripts, n) {

@@ -68,6 +68,13 @@ cholesky_or_nan <- function(x) {
           doubt = min(x$doubt, NAMES_VARY))
 }
 
+# The signs of eigenvectors are LAPACK's choice, so only the values are translated.
+symmetric_eigen <- function(x) {
+  n <- square_size(x)
+  guard(test_each("is.finite", x), "is given a matrix that is not finite")
+  list(values = compute(paste("eigenvalues", n), list(x), n), vectors = POISON)
+}
+
 solution <- function(op, a, b, model) {
   compute(op, list(a, b), length(model), shape = value_shape(model),
           doubt = min(most_doubt(list(a, b)), NAMES_VARY),

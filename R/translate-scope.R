@@ -59,7 +59,8 @@ new_frame <- function(parent, scope = parent$scope, bindings = list()) {
   id <- as.character(tr$frames)
   tr$vars[[id]] <- bindings
   list2env(list(id = id, parent = parent, scope = scope, writes = 0, written = numeric(),
-                library = isNamespace(scope$home)), parent = emptyenv())
+                library = isNamespace(scope$home), own = identical(scope$home, topenv())),
+                parent = emptyenv())
 }
 
 # Forgets a finished frame, unless a closure still refers to it.

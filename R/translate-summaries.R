@@ -10,7 +10,6 @@ summary_rules <- function() {
          function(op) function(..., na.rm = FALSE) summarise(op, list(...), na.rm)),
     each("cumsum cumprod cummax cummin", function(op) function(x) running(op, as_operand(x))),
     lapply(list(
-      mean = function(x, na.rm = FALSE) reduce("mean", without_missing(as_operand(x), na.rm)),
       which = function(x) {
         if (!is_logical_type(x)) refuse("is given something other than TRUE or FALSE")
         compute("which", list(test_each("is_true", x)), NA, "integer", doubt = doubt_if_named(x),
@@ -29,8 +28,9 @@ summary_rules <- function() {
 }
 
 margin_rule <- function(op, by_row) {
-  function(x) {
+  function(x, na.rm = FALSE) {
     if (length(shape_of(x)$dim) != 2) refuse("is only translated for a matrix")
+    if (need_known(na.rm, "`na.rm`")) guard(test_each("!", test_each("is.na", x)), "is given NA")
     if (by_row) x <- call_with(t, x)
     labels <- x$shape$dimnames[[2]]
     compute(paste("reduce", op, x$shape$dim[2]), list(x), x$shape$dim[2],

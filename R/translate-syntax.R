@@ -19,7 +19,8 @@ syntax_rules <- function() {
     invisible = first_argument, suppressWarnings = first_argument,
     suppressMessages = first_argument,
     missing = function(expr, frame) is_missing(as.character(expr[[2]]), frame),
-    match.arg = translate_match_arg, with = translate_with, ifelse = translate_ifelse,
+    match.arg = translate_match_arg, with = translate_with, local = translate_local,
+    ifelse = translate_ifelse,
     replicate = translate_replicate, do.call = translate_do_call,
     match.fun = function(expr, frame) as_function(first_argument(expr, frame), frame),
     stop = translate_stop, stopifnot = translate_stopifnot, try = translate_try,
@@ -210,11 +211,22 @@ translate_with <- function(expr, frame) {
   data <- argument_value(arguments$data)
   if (!is.list(data)) refuse("is only translated for a list or a data frame")
   data <- unclass(data)[nzchar(names(data)) & !duplicated(names(data))]
-  inner <- new_frame(arguments$expr$frame %||% frame, bindings = lapply(data, value_binding))
-  # return() inside with() ends only the with().
-  inner$returned <- list(label = new_label(), frames = setdiff(names(tr$vars), inner$id))
-  reachable(jump(inner$returned, evaluate(arguments$expr$expr %||% arguments$expr$value, inner)))
-  close_join(inner$returned)
+  evaluate_apart(arguments$expr$expr %||% arguments$expr$value, arguments$expr$frame %||% frame,
+                 data)
+}
+
+translate_local <- function(expr, frame) {
+  if (length(expr) != 2) refuse("is only translated without an environment")
+  evaluate_apart(expr[[2]], frame, list())
+}
+
+# Evaluates `code` in a new frame that holds `variables`. A return() there ends only that code.
+evaluate_apart <- function(code, frame, variables) {
+  returned <- new_join()
+  inner <- new_frame(frame, bindings = lapply(variables, value_binding))
+  inner$returned <- returned
+  reachable(jump(returned, evaluate(code, inner)))
+  close_join(returned)
 }
 
 translate_replicate <- function(expr, frame) {

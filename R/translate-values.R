@@ -1,8 +1,8 @@
 # The values that the translator passes around.
 #
 # A known value is just the R object. The others are environments, which R's list functions carry as
-# opaque elements, with a `.kind`: an unknown "number" vector, a "closure" defined in the function,
-# or "poison", which stands for something that differs too much between paths to be used.
+# opaque elements, with a `.kind`: an unknown "number" or "text" vector, a "closure" defined in the
+# function, or "poison", which stands for something that differs too much between paths to be used.
 
 is_kind <- function(x, kind) is.environment(x) && identical(x$.kind, kind)
 
@@ -45,7 +45,9 @@ relabel <- function(x, shape = NULL, doubt = SURE, type = x$type) {
   list2env(list(shape = shape, doubt = doubt, type = type, owner = NULL), copy)
 }
 
-length_of <- function(x) if (is_unknown(x)) x$n else as.double(length(x))
+length_of <- function(x) {
+  if (!is.environment(x)) as.double(length(x)) else x$n %||% length_of(x$codes %||% 0)
+}
 
 length_or <- function(x, otherwise) if (is.na(length_of(x))) otherwise else length_of(x)
 
@@ -88,6 +90,7 @@ as_operand <- function(x) {
   if (is_unknown(x) || (!is.object(x) && (is.numeric(x) || is.logical(x)))) return(x)
   if (is.null(x)) return(logical())
   if (is_kind(x, "poison")) refuse("uses a value whose kind or shape depends on the path taken")
+  if (is_kind(x, "text")) refuse("is not translated for strings")
   if (!is_numbers(x) || !inherits(x, c("ts", "table", "AsIs", "logLik"))) {
     refuse("is given ", describe_value(x), " where buffon needs plain numbers")
   }
@@ -131,6 +134,7 @@ fix_length <- function(x, n) {
 # The length of `x` as a value, known or not.
 length_value <- function(x) {
   if (!is.na(length_of(x))) return(as.integer(length_of(x)))
+  if (is_kind(x, "text")) return(length_value(x$codes))
   x$sequence$count %||%
     compute("length", list(x), 1, "integer", range = c(0, TRANSLATOR_LIMITS$cells))
 }

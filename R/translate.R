@@ -16,7 +16,8 @@ fresh_state <- function() {
     registers = utils::hashtab("address"), numbers = new.env(), purity = utils::hashtab("address"),
     vars = list(), frames = 0, edges = list(), scopes = list(), dependencies = list(),
     depth = 0, calls = 0, steps = 0, draws = 0, outer_writes = 0, call = NULL, leave = NULL,
-    speculating = FALSE, tentative = FALSE, folding = FALSE, notes = character()
+    speculating = FALSE, tentative = FALSE, folding = FALSE, in_definition = FALSE,
+    notes = character()
   )
 }
 
@@ -101,7 +102,8 @@ refuse <- function(..., final = FALSE) {
 
 # Evaluates `code`, and returns list(value), or NULL if the path that it translates never ends here.
 reachable <- function(code) {
-  saved <- mget(c("leave", "depth", "calls", "call", "speculating", "tentative"), tr)
+  saved <- mget(c("leave", "depth", "calls", "call", "in_definition", "speculating", "tentative"),
+                tr)
   on.exit(list2env(saved, tr))
   callCC(function(leave) {
     tr$leave <- leave

@@ -22,9 +22,11 @@
 #'   `head`, `tail`, `unlist`.
 #' * **Summaries:** `sum`, `prod`, `mean`, `min`, `max`, `any`, `all`, `which`, `cumsum` and its
 #'   relatives, `diff`, `sort`, `order`, `rank`, `var`, `sd`, `cor`, `median`, `quantile`,
-#'   `tabulate`, `t.test`.
+#'   `tabulate`, `t.test`; `unique`, `match` and other set functions; `split`, `tapply` and `ave` by
+#'   fixed groups.
 #' * **Matrices:** `%*%`, `t`, `crossprod`, `solve`, `chol`, `det`, `backsolve`, `forwardsolve`,
-#'   `rowSums` and its relatives, `sweep`, `kronecker`, `mahalanobis`.
+#'   `rowSums` and its relatives, `sweep`, `kronecker`, `mahalanobis`, and the eigenvalues of a
+#'   symmetric matrix.
 #' * **Applying:** `sapply`, `vapply`, `lapply`, `mapply`, `apply`, `replicate`, `Reduce`.
 #' * **Distributions:** `d`, `p`, `q` and `r` for beta, binom, cauchy, chisq, exp, f, gamma, geom,
 #'   hyper, lnorm, logis, nbinom, norm, pois, t, unif and weibull (without `ncp`); `sample`,
@@ -33,8 +35,8 @@
 #'
 #' @section What is not:
 #' * Effects: printing, plotting, `set.seed()`, reading the clock, assigning outside the function.
-#' * Compiled code, such as `lm()`, `integrate()`, `optim()` or `eigen()`, on values that depend on
-#'   the point; and strings, factors and complex numbers that do.
+#' * Compiled code, such as `lm()`, `integrate()`, `optim()` or `svd()`, on values that depend on
+#'   the point; and factors and complex numbers that do. Strings can be sampled and compared.
 #' * A matrix whose dimensions depend on the point. A vector's length may.
 #' * Calls nested more than 30 deep, which rules out recursion to a depth that depends on the point;
 #'   more than 20,000 calls in all, with a loop's body counted once; more than 2^28 numbers in all;

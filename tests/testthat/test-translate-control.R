@@ -112,7 +112,7 @@ test_that("names are resolved as R resolves them", {
   d <- list(dose = 2)
   expect_all_translate(v, x * T) # nolint: T_and_F_symbol_linter.
   expect_all_translate(v, x + pi, dnorm(x), d$dos * x,
-                       dgamma(x, 2, 4)) # nolint: T_and_F_symbol_linter.
+                       dgamma(x, 2, 4))
 })
 
 test_that("arguments are lazy, evaluated once, and the callee's own", {
@@ -160,6 +160,7 @@ test_that("simulators draw as R would, and only on the path taken", {
     rweibull(1, 2) + rlnorm(1) + rchisq(1, 2) + rgeom(1, 0.4),
     sum(rexp(rpois(1, 3))), if (runif(1) < 0.3) rnorm(1, 10) else 0,
     ifelse(runif(3) < 0.2, rexp(3), 0),
+    sum(sample(c("H", "T"), 5, TRUE) == "H"), any(duplicated(sample(365, 23, TRUE))),
     walk(3), sample(5)[1], sample(y, 3), sample(c(-1, 1), 4, TRUE, c(1, 3)),
     sample(4, 2, prob = 1:4),
     mean(sample(y, replace = TRUE)), sample(0:rpois(1, 9), 1), replicate(3, max(rnorm(2))),

@@ -127,6 +127,23 @@ test_that("matrix algebra gives R's values and gradients", {
                                            log = TRUE), smooth = FALSE)
 })
 
+test_that("sets, groups and whole-object comparisons give R's values", {
+  g <- factor(c("u", "v", "u", "w"))
+  expect_all_translate(
+    v, match(ceiling(x), 3:2), duplicated(ceiling(x)), anyDuplicated(ceiling(x)),
+    sum(unique(ceiling(x))),
+    sum(setdiff(1:5, ceiling(x))), length(union(ceiling(x), 7)), length(intersect(ceiling(x), 2:5)),
+    max(rle(x > 1)$lengths), findInterval(x, 1:2), split(x, g)$u, tapply(x, g, prod)["u"],
+    ave(x, g),
+    rowsum(x, g), identical(x, rev(x)), identical(x, NULL), isTRUE(all.equal(sum(x / sum(x)), 1)),
+    mad(x), IQR(x), mean(x, trim = 0.25), cor.test(x, y[1:4])$p.value, norm(x, "2"),
+    norm(matrix(x, 2)),
+    eigen(toeplitz(x))$values, eigen(matrix(x, 2), symmetric = TRUE)$values^2, cov2cor(spd + x[1]),
+    apply(array(c(x, x^2), c(2, 2, 2)), 3, det), Reduce(`*`, x, accumulate = TRUE), local(x[1] + 1),
+    c("low", "mid", "high")[ceiling(x / 1.4)] != "mid", letters[ceiling(x)][2] %in% c("a", "z")
+  )
+})
+
 test_that("special values come out as in R", {
   special <- c(0, 1, -1, 0.5, 2.5, -2.5, 3, Inf, -Inf, NaN, NA, 1e-310, 1e308)
   pairs <- as.matrix(expand.grid(special, special))

@@ -32,6 +32,38 @@ fn backsolve(u: &[f64], b: &mut [f64], n: usize, transpose: bool) {
     b.chunks_exact_mut(n).for_each(|column| method(u, column));
 }
 
+/// Jacobi's method on the lower triangle of `lower`. Leaves the eigenvalues, largest first, on the
+/// diagonal of `a`, and the eigenvectors in the columns of `vectors`, which must start as zeros.
+fn diagonalise(lower: &[f64], a: &mut [f64], vectors: &mut [f64], n: usize) {
+    const MOST_SWEEPS: usize = 60;
+    a.iter_mut()
+        .enumerate()
+        .for_each(|(k, a)| *a = lower[(k / n).min(k % n) * n + (k / n).max(k % n)]);
+    vectors.iter_mut().step_by(n + 1).for_each(|value| *value = 1.0);
+    let rotate = |m: &mut [f64], i: usize, j: usize, (sin, cos): (f64, f64)| {
+        (m[i], m[j]) = (cos * m[i] + sin * m[j], cos * m[j] - sin * m[i]);
+    };
+    for _ in 0..MOST_SWEEPS {
+        let mut settled = true;
+        for (p, q) in (0..n).flat_map(|p| (p + 1..n).map(move |q| (p, q))) {
+            let (first, second, between) = (a[p * n + p], a[q * n + q], a[p * n + q]);
+            if first >= second && between.abs() <= 1e-17 * (first.abs() + second.abs()) {
+                continue;
+            }
+            settled = false;
+            // This angle clears the pair and puts the larger value first.
+            let turn = libm::sincos(0.5 * libm::atan2(2.0 * between, first - second));
+            (0..n).for_each(|k| rotate(a, p * n + k, q * n + k, turn));
+            (0..n).for_each(|k| rotate(a, k * n + p, k * n + q, turn));
+            (0..n).for_each(|k| rotate(vectors, p * n + k, q * n + k, turn));
+            (a[p * n + q], a[q * n + p]) = (0.0, 0.0);
+        }
+        if settled {
+            return;
+        }
+    }
+}
+
 #[must_use]
 pub fn apply(op: Op, out: &mut [f64], args: &Operands, scratch: &mut Vec<f64>) -> bool {
     let a = args.get(0);
@@ -65,6 +97,12 @@ pub fn apply(op: Op, out: &mut [f64], args: &Operands, scratch: &mut Vec<f64>) -
             out[1] = if sign == 0.0 { 1.0 } else { pivots().fold(sign, |s, p| if p < 0.0 { -s } else { s }) };
             // With NaN, R's answer depends on its LAPACK.
             return !out[0].is_nan();
+        }
+        Op::Eigenvalues(n) => {
+            scratch.resize(2 * n * n, 0.0);
+            let (square, vectors) = scratch.split_at_mut(n * n);
+            diagonalise(a, square, vectors, n);
+            out.iter_mut().zip(diagonal(square, n)).for_each(|(out, value)| *out = value);
         }
         _ => unreachable!("{op:?} is not a matrix operation"),
     }
@@ -119,6 +157,20 @@ pub fn pull(
                     (0..n).for_each(|j| add_scaled(&mut adjoint[j * n..][..=j], 1.0, &square[j * n..]));
                 }
                 _ => add_outer(adjoint, -1.0, by_b, result, n),
+            }
+        }
+        Op::Eigenvalues(_) => {
+            diagonalise(a, square, other, n);
+            for (vector, weight) in other.chunks_exact(n).zip(weights) {
+                // Only the lower triangle was read, so it takes the share of both.
+                for j in 0..n {
+                    adjoint[j * n + j] += weight * vector[j] * vector[j];
+                    add_scaled(
+                        &mut adjoint[j * n..][j + 1..n],
+                        2.0 * weight * vector[j],
+                        &vector[j + 1..],
+                    );
+                }
             }
         }
         Op::LogDeterminant(_) => {

@@ -57,6 +57,8 @@ pub enum Op {
     Backsolve { n: usize, transpose: bool },
     /// The log of the determinant's magnitude, and its sign.
     LogDeterminant(usize),
+    /// Of a symmetric matrix, largest first, reading the lower triangle.
+    Eigenvalues(usize),
 
     /// `(count, parameters...)`. Further operands are only shown to a replay.
     Draw(Family),
@@ -108,6 +110,7 @@ impl Op {
             ["cholesky", n] => Self::Cholesky(side(n)?),
             ["solve", n] => Self::Solve(side(n)?),
             ["backsolve", n, flag] => Self::Backsolve { n: side(n)?, transpose: flag == "1" },
+            ["eigenvalues", n] => Self::Eigenvalues(side(n)?),
             ["logdet", n] => Self::LogDeterminant(side(n)?),
             ["draw", family] => Self::Draw(Family::from_name(family)?),
             ["sample", flag] => Self::Sample { replace: flag == "1" },
@@ -151,8 +154,12 @@ impl Op {
             LogDensityGivenTerm(family) => operands == family.arity() + 2,
             Binary(_) | Gather | StoreInPlace | Positions => operands == 2,
             Multiply { .. } | Solve(_) | Backsolve { .. } => operands == 2,
-            Unary(_) | Copy | Which | Range | Length | Reduce(..) | Scan(_) | Order => operands == 1,
-            Cholesky(_) | LogDeterminant(_) | Guard | GuardInteger => operands == 1,
+            Unary(_) | Copy | Which | Range | Length | Reduce(..) | Scan(_) | Order => {
+                operands == 1
+            }
+            Cholesky(_) | LogDeterminant(_) | Eigenvalues(_) | Guard | GuardInteger => {
+                operands == 1
+            }
         }
     }
 
@@ -177,7 +184,10 @@ impl Op {
                 is(len(0) == rows * inner && len(1) == inner * columns, rows * columns)
             }
             Self::Cholesky(n) => is(len(0) == n * n, n * n),
-            Self::Solve(n) | Self::Backsolve { n, .. } => is(len(0) == n * n && len(1) % n == 0, len(1)),
+            Self::Solve(n) | Self::Backsolve { n, .. } => {
+                is(len(0) == n * n && len(1) % n == 0, len(1))
+            }
+            Self::Eigenvalues(n) => is(len(0) == n * n, n),
             Self::LogDeterminant(n) => is(len(0) == n * n, 2),
             Self::Guard | Self::GuardInteger => is(true, 0),
             _ => {

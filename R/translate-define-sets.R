@@ -1,0 +1,101 @@
+# Sets, groups and comparisons of whole objects, defined as in translate-define-base.R.
+
+# These lists hold many functions, with R's own argument names.
+# nolint start: object_name_linter, cyclocomp_linter.
+SET_DEFINITIONS <- list(
+  base = list(
+    match = function(x, table, nomatch = NA_integer_) {
+      sides <- direct(comparable, x, table)
+      direct(guard, !anyNA(sides[[2]]), "is given NA")
+      found <- vapply(sides[[1]], function(value) which.max(c(sides[[2]] == value, TRUE)), 0L,
+                      USE.NAMES = FALSE)
+      ifelse(found > length(table), nomatch, found)
+    },
+    `%in%` = function(x, table) match(x, table, 0L) > 0L,
+    is.element = function(el, table) el %in% table,
+    duplicated = function(x) {
+      if (is.matrix(x)) direct(refuse, "is not translated for a matrix")
+      direct(guard, !anyNA(x), "is given NA")
+      ranking <- order(x)
+      sorted <- as.vector(x)[ranking]
+      replace(logical(length(x)), ranking,
+              seq_along(x) > 1L & sorted == sorted[pmax(seq_along(x) - 1L, 1L)])
+    },
+    anyDuplicated = function(x) which.max(c(FALSE, duplicated(x))) - 1L,
+    unique = function(x) as.vector(x)[!duplicated(x)],
+    union = function(x, y) unique(c(x, y)),
+    intersect = function(x, y) unique(c(x)[x %in% y]),
+    setdiff = function(x, y) unique(c(x)[!x %in% y]),
+    rle = function(x) {
+      direct(guard, length(x) > 0 & !anyNA(x), "is given NA or nothing")
+      ends <- which(c(diff(as.double(x)) != 0, TRUE))
+      list(lengths = diff(c(0L, ends)), values = x[ends])
+    },
+    findInterval = function(x, vec) {
+      direct(guard, diff(vec) >= 0, "is given breaks that are not sorted")
+      vapply(x, function(value) sum(vec <= value), 0L, USE.NAMES = FALSE)
+    },
+    split = function(x, f) {
+      if (is.list(x)) direct(refuse, "is only translated for a vector")
+      lapply(split(seq_along(x), direct(need_known, f, "the groups")), function(at) x[at])
+    },
+    tapply = function(X, INDEX, FUN, ...) {
+      groups <- split(X, INDEX)
+      if (is.list(INDEX) || any(lengths(groups) == 0)) {
+        direct(refuse, "is only translated for one factor")
+      }
+      array(vapply(groups, FUN, 0, ...), length(groups), list(names(groups)))
+    },
+    rowsum = function(x, group) {
+      members <- split(seq_len(NROW(x)), direct(need_known, group, "the groups"), drop = TRUE)
+      do.call(rbind, lapply(members, function(at) colSums(as.matrix(x)[at, , drop = FALSE])))
+    },
+    identical = function(x, y) {
+      if (!direct(may_be_identical, x, y)) return(FALSE)
+      direct(guard, !anyNA(x), "is given NA")
+      isTRUE(all(x == y))
+    },
+    all.equal = function(target, current, tolerance = 1.5e-8) {
+      gaps <- abs(target - current)
+      direct(guard, direct(same_attributes, target, current) & gaps <= tolerance * abs(target),
+             "finds a difference")
+      TRUE
+    },
+    isSymmetric = function(object) {
+      direct(guard, is.null(dimnames(object)) & is_symmetric(object),
+             "is given a matrix that is not symmetric")
+      TRUE
+    }
+  ),
+  stats = list(
+    ave = function(x, group, FUN = mean) {
+      for (at in split(seq_along(x), direct(need_known, group, "the groups"),
+                       drop = TRUE)) x[at] <- FUN(x[at])
+      x
+    }
+  )
+)
+# nolint end
+
+comparable <- function(a, b) {
+  if (is_text(a) || is_text(b)) comparable_texts(a, b) else list(plain(a), plain(b))
+}
+
+same_attributes <- function(x, y) {
+  if (most_doubt(list(x, y)) > SURE) refuse("compares names that depend on the path taken")
+  identical(length_of(need_fixed(x)), length_of(need_fixed(y))) &&
+    identical(shape_of(x), shape_of(y))
+}
+
+# Whether only the numbers are left to decide it.
+may_be_identical <- function(x, y) {
+  if (!is_number_like(x) || !is_number_like(y)) {
+    if (is_known(x) != is_known(y) && (is_unknown(x) || is_unknown(y))) return(FALSE)
+    refuse("is only translated for numbers")
+  }
+  # A double may stand for an integer after a branch, so only the clear cases are decided.
+  if (is.object(x) || is.object(y) || type_of(x) != type_of(y) || type_of(x) == "mixed") {
+    refuse("compares values of different types")
+  }
+  same_attributes(x, y)
+}
