@@ -20,8 +20,8 @@ else masks the variable of that name, as \code{\link[=with]{with()}} does.}
 }
 \value{
 \code{mc_compile()} returns a function that takes a point like \code{at} and evaluates \code{f} there in
-Rust. Given a matrix with a point in each row, it returns a value, or a row of values, for each.
-It holds the values that \code{f}'s other variables had when it was compiled. If \code{f} cannot be
+Rust. Given a matrix with a point in each row, it returns a value, or a row of values, for
+each. It holds the values that \code{f}'s other variables had when it was compiled. If \code{f} cannot be
 translated, the error has the class \code{buffon_error_translation} and names the call responsible.
 
 \code{mc_gradient()} returns a numeric vector with the names of \code{at}. It comes from reverse-mode

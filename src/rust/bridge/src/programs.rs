@@ -45,10 +45,20 @@ impl Job<'_> {
         let watched = Watched { program, evidence: Arc::clone(&evidence) };
         self.report(move || {
             let Evidence { seen, failed_at } = std::mem::take(&mut *lock(&evidence));
-            let seen = seen.into_iter().map(|(point, values)| list!(point = point, values = values));
+            let seen =
+                seen.into_iter().map(|(point, values)| list!(point = point, values = values));
             let failed_at = failed_at.map_or_else(|| Robj::from(()), Robj::from);
             let seen = List::from_values(seen);
-            Some(list!(kind = "program", bound = bound, program = data, seen = seen, failed_at = failed_at).into())
+            Some(
+                list!(
+                    kind = "program",
+                    bound = bound,
+                    program = data,
+                    seen = seen,
+                    failed_at = failed_at
+                )
+                .into(),
+            )
         });
         Ok(Box::new(watched))
     }
@@ -96,7 +106,8 @@ impl<E> Witness<'_, E> {
     fn keep(&mut self, n: usize, points: &[f64], values: &[f64]) {
         let seen = &mut lock(self.evidence).seen;
         // The first, last and middle points of a block differ the most if it is a grid.
-        let rows = [0, n.saturating_sub(1), n / 2].into_iter().take(n.min(CHECKED_POINTS - seen.len()));
+        let rows =
+            [0, n.saturating_sub(1), n / 2].into_iter().take(n.min(CHECKED_POINTS - seen.len()));
         seen.extend(rows.map(|i| (row(points, n, i).collect(), row(values, n, i).collect())));
         self.wanted = seen.len() < CHECKED_POINTS;
     }
@@ -120,7 +131,8 @@ impl<E: Evaluator> Evaluator for Witness<'_, E> {
     }
 
     fn gradient(&mut self, point: &[f64], gradient: &mut [f64], rng: &mut Stream) -> Result<f64> {
-        let value = self.inner.gradient(point, gradient, rng).inspect_err(|error| self.failed(error))?;
+        let value =
+            self.inner.gradient(point, gradient, rng).inspect_err(|error| self.failed(error))?;
         if self.wanted {
             self.keep(1, point, &[value]);
         }

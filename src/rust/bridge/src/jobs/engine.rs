@@ -11,7 +11,8 @@ use crate::host::{Host, MainThread};
 use crate::job::Job;
 use crate::programs;
 
-pub const JOBS: &[(&str, Entry)] = &[("evaluate", evaluate), ("gradient", gradient), ("replay", replay)];
+pub const JOBS: &[(&str, Entry)] =
+    &[("evaluate", evaluate), ("gradient", gradient), ("replay", replay)];
 
 /// `f` at each of the `n` rows of `points`; for a source of draws, `n` draws.
 fn evaluate(job: &Job, args: &Args) -> Result<Robj> {
@@ -36,7 +37,8 @@ fn gradient(job: &Job, args: &Args) -> Result<Robj> {
 /// A simulator's value at `point` when the R function `draw` makes its draws.
 fn replay(job: &Job, args: &Args) -> Result<Robj> {
     let (program, point) = (programs::read(&args.list("program")?)?, args.numbers("point")?);
-    let mut source = DrawsFromR { host: job.host, draw: MainThread::new(args.object("draw")?.clone()) };
+    let mut source =
+        DrawsFromR { host: job.host, draw: MainThread::new(args.object("draw")?.clone()) };
     let mut values = job.output(program.outputs(), 1)?;
     program.replay(point, &mut values, &mut source, job.runner)?;
     Ok(list!(values = values).into())

@@ -46,7 +46,11 @@ pub fn pull(
             }
             let all = elementwise::collect(args.count(), |k| Operand::of(args.get(k)));
             let room = &mut scratch[..result.len()];
-            accumulate(adjoint, weights, elementwise::slopes(op, which, &all[..args.count()], result, room));
+            accumulate(
+                adjoint,
+                weights,
+                elementwise::slopes(op, which, &all[..args.count()], result, room),
+            );
         }
         _ if weights.iter().all(|&weight| weight == 0.0) => {}
         _ => matrix::pull(op, which, args, (result, weights), adjoint, scratch),
@@ -62,7 +66,8 @@ fn accumulate(adjoint: &mut [f64], weights: &[f64], slopes: Operand) {
             ([total], Operand::One(slope)) => *total += chain(vector::sum(weights), slope),
             ([total], Operand::Many(slopes)) => {
                 let quick = vector::dot(weights, slopes);
-                let careful = || weights.iter().zip(slopes).map(|(&w, &s)| chain(w, s)).sum::<f64>();
+                let careful =
+                    || weights.iter().zip(slopes).map(|(&w, &s)| chain(w, s)).sum::<f64>();
                 *total += if quick.is_nan() { careful() } else { quick };
             }
             (adjoint, Operand::One(slope)) => {

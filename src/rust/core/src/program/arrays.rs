@@ -85,7 +85,9 @@ pub fn apply(op: Op, out: &mut [f64], args: &Operands, scratch: &mut Vec<f64>) -
         Op::Reduce(kind, 1) => out[0] = kind.of(args.get(0)),
         Op::Reduce(kind, groups) => {
             let (values, size) = (args.get(0), args.get(0).len() / groups);
-            out.iter_mut().enumerate().for_each(|(g, out)| *out = kind.of(&values[g * size..][..size]));
+            out.iter_mut()
+                .enumerate()
+                .for_each(|(g, out)| *out = kind.of(&values[g * size..][..size]));
         }
         Op::Scan(kind) => kind.apply(out, args.get(0)),
         Op::Order => order(out, args.get(0)),

@@ -17,7 +17,10 @@ pub fn coalesce(code: &mut Code) {
             Instr::Repeat => depth -= 1,
             Instr::Compute(Compute { op: Op::Copy, dst, args, .. }) => {
                 let from = args[0];
-                if from != INPUT && code.constant(from).is_none() && code.len(from) == code.len(*dst) {
+                if from != INPUT
+                    && code.constant(from).is_none()
+                    && code.len(from) == code.len(*dst)
+                {
                     copies.push((depth, *dst, from));
                 }
             }
@@ -47,7 +50,8 @@ pub fn coalesce(code: &mut Code) {
     let names: Vec<Reg> = (0..names.len()).map(|reg| root(&names, reg)).collect();
     code.output = names[code.output];
     code.instrs.iter_mut().for_each(|instr| instr.rename(&names));
-    code.instrs.retain(|i| !matches!(i, Instr::Compute(c) if c.op == Op::Copy && c.args[0] == c.dst));
+    code.instrs
+        .retain(|i| !matches!(i, Instr::Compute(c) if c.op == Op::Copy && c.args[0] == c.dst));
     drop_idle_jumps(code);
 }
 
@@ -92,7 +96,9 @@ fn find_conflicts(code: &Code, candidate: &[bool]) -> Vec<BTreeSet<Reg>> {
                     let is_copy = compute.op == Op::Copy;
                     let others = live.iter().filter(|&&reg| !is_copy || reg != compute.args[0]);
                     let apart = !is_copy && !code.is_scalar_arithmetic(compute);
-                    for &other in others.chain(compute.args.iter().filter(|&&r| apart && candidate[r])) {
+                    for &other in
+                        others.chain(compute.args.iter().filter(|&&r| apart && candidate[r]))
+                    {
                         conflicts[compute.dst].insert(other);
                         conflicts[other].insert(compute.dst);
                     }

@@ -41,11 +41,17 @@ pub enum Instr {
     Label(usize),
     Jump(usize),
     /// Jumps if `test` is zero, and fails if it is `NaN`.
-    Unless { test: Reg, label: usize, site: usize },
+    Unless {
+        test: Reg,
+        label: usize,
+        site: usize,
+    },
     Loop,
     /// Goes back to the matching `Loop`.
     Repeat,
-    Stop { site: usize },
+    Stop {
+        site: usize,
+    },
 }
 
 impl Instr {
@@ -153,7 +159,8 @@ impl Code {
                 positions[*label] = at;
             }
         }
-        let mut all: Vec<_> = self.instrs.iter().map(|i| i.target().map(|l| positions[l])).collect();
+        let mut all: Vec<_> =
+            self.instrs.iter().map(|i| i.target().map(|l| positions[l])).collect();
         self.loops().into_iter().for_each(|(start, end)| all[end] = Some(start));
         all
     }

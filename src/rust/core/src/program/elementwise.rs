@@ -11,7 +11,10 @@ pub const MAX_OPERANDS: usize = 5;
 
 /// The first `count` of `operand(0)`, `operand(1)`, ..., in an array.
 #[inline(always)]
-pub fn collect<'a>(count: usize, operand: impl Fn(usize) -> Operand<'a>) -> [Operand<'a>; MAX_OPERANDS] {
+pub fn collect<'a>(
+    count: usize,
+    operand: impl Fn(usize) -> Operand<'a>,
+) -> [Operand<'a>; MAX_OPERANDS] {
     let mut all = [Operand::One(0.0); MAX_OPERANDS];
     for (k, slot) in all.iter_mut().enumerate().take(count) {
         *slot = operand(k);
@@ -39,7 +42,9 @@ pub fn apply(op: Op, out: &mut [f64], operands: &[Operand]) {
             let (own, term) = operands.split_at(operands.len() - 1);
             family.log_density_many(own, term[0], out);
         }
-        Op::Cdf(family, tail) => each(out, operands, |_, v| family.cdf(v[0], &v[1..], tail.lower, tail.log)),
+        Op::Cdf(family, tail) => {
+            each(out, operands, |_, v| family.cdf(v[0], &v[1..], tail.lower, tail.log))
+        }
         Op::Quantile(family, tail) => {
             each(out, operands, |_, v| family.quantile(v[0], &v[1..], tail.lower, tail.log));
         }
@@ -70,16 +75,22 @@ pub fn slopes<'a>(
             let numerator = [Operand::One(-1.0), Operand::Many(result)][which];
             vector::map_pair(scratch, numerator, operands[1], |y, b| -y / b);
         }
-        Op::Binary(binary) => each(scratch, operands, |i, v| binary.slope(which, v[0], v[1], result[i])),
+        Op::Binary(binary) => {
+            each(scratch, operands, |i, v| binary.slope(which, v[0], v[1], result[i]))
+        }
         Op::Unary(unary) => match operands[0] {
             Operand::One(x) => return Operand::One(unary.slope(x, result[0])),
             Operand::Many(x) => unary.slopes(scratch, x, result),
         },
-        Op::Select => vector::map(scratch, operands[0], |test| f64::from((test == 0.0) == (which == 2))),
+        Op::Select => {
+            vector::map(scratch, operands[0], |test| f64::from((test == 0.0) == (which == 2)))
+        }
         Op::LogDensityGivenTerm(family) => {
             family.log_density_slopes(&operands[..operands.len() - 1], which, scratch);
         }
-        Op::Cdf(family, tail) => each(scratch, operands, |i, v| cdf_slope(family, tail, which, v, result[i])),
+        Op::Cdf(family, tail) => {
+            each(scratch, operands, |i, v| cdf_slope(family, tail, which, v, result[i]))
+        }
         Op::Quantile(family, tail) => each(scratch, operands, |i, v| {
             // The quantile moves so as to keep the distribution function where it is.
             let mut at = [0.0; MAX_OPERANDS];
@@ -87,7 +98,13 @@ pub fn slopes<'a>(
             at[0] = result[i];
             let slope = |k| cdf_slope(family, tail, k, &at[..v.len()], v[0]);
             let by_x = slope(0);
-            if by_x == 0.0 { 0.0 } else if which == 0 { 1.0 / by_x } else { -slope(which) / by_x }
+            if by_x == 0.0 {
+                0.0
+            } else if which == 0 {
+                1.0 / by_x
+            } else {
+                -slope(which) / by_x
+            }
         }),
         _ => unreachable!("{op:?} has no slopes"),
     }

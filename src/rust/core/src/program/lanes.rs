@@ -36,7 +36,9 @@ pub struct Lanes {
 impl Lanes {
     pub fn new(program: &Program) -> Result<Self> {
         let (code, layout) = (&program.code, &program.layout);
-        let size = |reg| if layout.used[reg] && code.constant(reg).is_none() { code.fixed_len(reg) } else { 0 };
+        let size = |reg| {
+            if layout.used[reg] && code.constant(reg).is_none() { code.fixed_len(reg) } else { 0 }
+        };
         let (mut rows, mut spare) = (Vec::new(), 0);
         for reg in 0..code.registers.len() {
             rows.push(spare);
@@ -60,7 +62,9 @@ impl Lanes {
         let code = &single.program.code;
         self.width = block.len();
         let input = self.cells[self.rows[INPUT] * self.width..].chunks_exact_mut(self.width);
-        input.zip(points.chunks_exact(n)).for_each(|(row, all)| row.copy_from_slice(&all[block.clone()]));
+        input
+            .zip(points.chunks_exact(n))
+            .for_each(|(row, all)| row.copy_from_slice(&all[block.clone()]));
         self.run(single, rng)?;
         let (_, reader) = self.split(code, 0, 0);
         for (i, column) in out.chunks_exact_mut(n).enumerate() {
@@ -75,7 +79,12 @@ impl Lanes {
 
     /// `len` rows from `first` on to write, and the rest to read.
     #[inline(always)]
-    fn split<'a>(&'a mut self, code: &'a Code, first: usize, len: usize) -> (&'a mut [f64], Reader<'a>) {
+    fn split<'a>(
+        &'a mut self,
+        code: &'a Code,
+        first: usize,
+        len: usize,
+    ) -> (&'a mut [f64], Reader<'a>) {
         let width = self.width;
         let (out, around) = Around::split(&mut self.cells, first * width..(first + len) * width);
         (out, Reader { code, around, rows: &self.rows, width })
@@ -93,7 +102,9 @@ impl Lanes {
                 Instr::Compute(ref compute) => self.compute(single, compute, rng)?,
                 Instr::Jump(label) => self.waiting[label] |= std::mem::take(&mut self.running),
                 Instr::Unless { test, label, site } => {
-                    let leaving = self.false_lanes(&program.code, test).map_err(|l| (l, program.trap(site)))?;
+                    let leaving = self
+                        .false_lanes(&program.code, test)
+                        .map_err(|l| (l, program.trap(site)))?;
                     self.waiting[label] |= leaving;
                     self.running &= !leaving;
                 }
@@ -102,7 +113,9 @@ impl Lanes {
                     single.watch.spend(self.width).map_err(|error| (0, error))?;
                     at = program.layout.destinations[at].unwrap_or(at);
                 }
-                Instr::Stop { site } => return Err((self.running.trailing_zeros() as usize, program.trap(site))),
+                Instr::Stop { site } => {
+                    return Err((self.running.trailing_zeros() as usize, program.trap(site)));
+                }
             }
             at += 1;
         }
@@ -113,7 +126,8 @@ impl Lanes {
     fn false_lanes(&mut self, code: &Code, test: Reg) -> std::result::Result<Mask, usize> {
         let running = self.running;
         let row = self.split(code, 0, 0).1.row(test, 0);
-        if matches!(row, Operand::Many(values) if !vector::any(values, |x| (x == 0.0) | x.is_nan())) {
+        if matches!(row, Operand::Many(values) if !vector::any(values, |x| (x == 0.0) | x.is_nan()))
+        {
             return Ok(0);
         }
         each_lane(running).try_fold(0, |mask, lane| match row.at(lane) {
@@ -132,10 +146,14 @@ impl Lanes {
             false
         } else {
             let blend = (layout.masked[dst] && !everyone) || compute.args.contains(&dst);
-            let (out, reader) = self.split(code, if blend { self.spare } else { self.rows[dst] }, len);
+            let (out, reader) =
+                self.split(code, if blend { self.spare } else { self.rows[dst] }, len);
             let done = across(compute, out, &reader, running, rng);
             if done && blend {
-                let (out, rest) = Around::split(&mut self.cells, self.rows[dst] * width..(self.rows[dst] + len) * width);
+                let (out, rest) = Around::split(
+                    &mut self.cells,
+                    self.rows[dst] * width..(self.rows[dst] + len) * width,
+                );
                 let new = rest.get(self.spare * width..(self.spare + len) * width);
                 for (out, new) in out.chunks_exact_mut(width).zip(new.chunks_exact(width)) {
                     write_row(out, Operand::Many(new), running);
@@ -144,7 +162,8 @@ impl Lanes {
             done
         };
         if !done {
-            return each_lane(running).try_for_each(|l| self.one_lane(single, compute, l, rng).map_err(|e| (l, e)));
+            return each_lane(running)
+                .try_for_each(|l| self.one_lane(single, compute, l, rng).map_err(|e| (l, e)));
         }
         let cost = if compute.op.is_slow() { SLOW } else { 1 };
         single.watch.spend(cost * len * width).map_err(|error| (0, error))
@@ -155,7 +174,8 @@ impl Lanes {
         let (width, running, len) = (self.width, self.running, code.fixed_len(compute.dst));
         let (out, reader) = self.split(code, self.rows[compute.dst], len);
         (0..code.fixed_len(compute.args[0])).all(|k| {
-            let (positions, values) = (reader.row(compute.args[0], k), reader.row(compute.args[1], k));
+            let (positions, values) =
+                (reader.row(compute.args[0], k), reader.row(compute.args[1], k));
             match common_value(positions, running).map(index) {
                 Some(i) if i < len => {
                     write_row(&mut out[i * width..][..width], values, running);
@@ -170,10 +190,17 @@ impl Lanes {
     }
 
     /// Runs an instruction for one lane, by lending its operands to the single evaluator.
-    fn one_lane(&mut self, single: &mut Single, compute: &Compute, lane: usize, rng: &mut Stream) -> Result<()> {
+    fn one_lane(
+        &mut self,
+        single: &mut Single,
+        compute: &Compute,
+        lane: usize,
+        rng: &mut Stream,
+    ) -> Result<()> {
         let code = &single.program.code;
         for &reg in compute.args.iter().filter(|&&reg| code.constant(reg).is_none()) {
-            let column = self.cells.iter().skip(self.rows[reg] * self.width + lane).step_by(self.width);
+            let column =
+                self.cells.iter().skip(self.rows[reg] * self.width + lane).step_by(self.width);
             single.memory.write(reg).iter_mut().zip(column).for_each(|(to, from)| *to = *from);
         }
         if let (Op::Binary(binary), &[a, b]) = (compute.op, &compute.args[..]) {
@@ -185,9 +212,12 @@ impl Lanes {
             }
         }
         single.compute(compute, false, &mut Chance::Own(rng))?;
-        let column = self.cells.iter_mut().skip(self.rows[compute.dst] * self.width + lane).step_by(self.width);
+        let column = self
+            .cells
+            .iter_mut()
+            .skip(self.rows[compute.dst] * self.width + lane)
+            .step_by(self.width);
         column.zip(single.memory.read(compute.dst)).for_each(|(to, from)| *to = *from);
         Ok(())
     }
 }
-

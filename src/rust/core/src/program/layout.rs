@@ -42,7 +42,8 @@ impl Layout {
         }
         last_read[code.output] = Some(usize::MAX);
 
-        let mut used: Vec<_> = (0..writes.len()).map(|r| writes[r] > 0 || last_read[r].is_some()).collect();
+        let mut used: Vec<_> =
+            (0..writes.len()).map(|r| writes[r] > 0 || last_read[r].is_some()).collect();
         used[INPUT] = true;
         let mut masked: Vec<_> = writes.iter().map(|&count| count > 1).collect();
         let mut overwrites = vec![false; code.instrs.len()];
@@ -57,7 +58,8 @@ impl Layout {
         let cells: usize = working().map(|reg| code.fixed_len(reg)).sum();
         let long = loops.is_empty() && working().any(|reg| code.fixed_len(reg) >= LONG_VECTOR);
         let ragged = working().any(|reg| code.len(reg).is_none());
-        let lanes = if long || ragged { 1 } else { (LANE_CELLS / cells.max(1)).min(MAX_LANES) & !3 };
+        let lanes =
+            if long || ragged { 1 } else { (LANE_CELLS / cells.max(1)).min(MAX_LANES) & !3 };
         let (active, destinations) = (find_active(code), code.destinations());
         let work = code.instrs.len() + 1;
         Self { lanes: lanes.max(1), used, masked, active, overwrites, destinations, work }

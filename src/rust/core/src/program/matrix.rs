@@ -70,7 +70,9 @@ pub fn apply(op: Op, out: &mut [f64], args: &Operands, scratch: &mut Vec<f64>) -
     scratch.clear();
     match op {
         Op::Multiply { rows: 1, inner, .. } => {
-            out.iter_mut().zip(args.get(1).chunks_exact(inner)).for_each(|(out, b)| *out = dot(a, b));
+            out.iter_mut()
+                .zip(args.get(1).chunks_exact(inner))
+                .for_each(|(out, b)| *out = dot(a, b));
         }
         Op::Multiply { rows, inner, .. } => multiply(out, a, args.get(1), rows, inner),
         Op::Cholesky(n) => {
@@ -93,8 +95,13 @@ pub fn apply(op: Op, out: &mut [f64], args: &Operands, scratch: &mut Vec<f64>) -
             scratch.extend_from_slice(a);
             let sign = eliminate(scratch, &mut [], n);
             let pivots = || diagonal(scratch, n);
-            out[0] = if sign == 0.0 { f64::NEG_INFINITY } else { pivots().map(|p| ln(p.abs())).sum() };
-            out[1] = if sign == 0.0 { 1.0 } else { pivots().fold(sign, |s, p| if p < 0.0 { -s } else { s }) };
+            out[0] =
+                if sign == 0.0 { f64::NEG_INFINITY } else { pivots().map(|p| ln(p.abs())).sum() };
+            out[1] = if sign == 0.0 {
+                1.0
+            } else {
+                pivots().fold(sign, |s, p| if p < 0.0 { -s } else { s })
+            };
             // With NaN, R's answer depends on its LAPACK.
             return !out[0].is_nan();
         }
@@ -131,7 +138,10 @@ pub fn pull(
             return add_outer(adjoint, 1.0, weights, args.get(1), rows);
         }
         for (adjoint, weights) in adjoint.chunks_exact_mut(inner).zip(weights.chunks_exact(rows)) {
-            adjoint.iter_mut().zip(a.chunks_exact(rows)).for_each(|(out, a)| *out += dot(a, weights));
+            adjoint
+                .iter_mut()
+                .zip(a.chunks_exact(rows))
+                .for_each(|(out, a)| *out += dot(a, weights));
         }
         return;
     }
@@ -154,7 +164,9 @@ pub fn pull(
                 Op::Backsolve { transpose, .. } => {
                     let (left, right) = if transpose { (result, &*by_b) } else { (&*by_b, result) };
                     add_outer(square, -1.0, left, right, n);
-                    (0..n).for_each(|j| add_scaled(&mut adjoint[j * n..][..=j], 1.0, &square[j * n..]));
+                    (0..n).for_each(|j| {
+                        add_scaled(&mut adjoint[j * n..][..=j], 1.0, &square[j * n..])
+                    });
                 }
                 _ => add_outer(adjoint, -1.0, by_b, result, n),
             }

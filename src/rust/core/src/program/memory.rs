@@ -82,7 +82,9 @@ impl<'p> Memory<'p> {
         let mut end = code.registers.len();
         let place = |(reg, register): (Reg, &'p Register)| match register {
             _ if code.len(reg) == Some(1) => Slot { start: reg, len: 1, capacity: 1, shared: None },
-            Register::Constant(values) => Slot { len: values.len(), shared: Some(values), ..Slot::default() },
+            Register::Constant(values) => {
+                Slot { len: values.len(), shared: Some(values), ..Slot::default() }
+            }
             &Register::Fixed(len) if program.layout.used[reg] => {
                 end += len;
                 Slot { start: end - len, len, capacity: len, shared: None }

@@ -79,7 +79,8 @@ impl Program {
     #[cold]
     fn trap(&self, site: usize) -> Error {
         let Site { message, is_error } = &self.code.sites[site];
-        Error::new(if *is_error { "trap" } else { "unsupported" }, message).with("site", &[site as f64])
+        Error::new(if *is_error { "trap" } else { "unsupported" }, message)
+            .with("site", &[site as f64])
     }
 }
 
@@ -113,7 +114,8 @@ impl Evaluator for Interpreter<'_> {
         let Self { single, lanes, scratch, .. } = self;
         let width = single.program.layout.lanes;
         if n.min(width) < FEWEST_LANES {
-            let one = |point: &[f64], out: &mut [f64]| single.eval(point, out, &mut Chance::Own(rng));
+            let one =
+                |point: &[f64], out: &mut [f64]| single.eval(point, out, &mut Chance::Own(rng));
             return point_by_point(n, points, out, scratch, one);
         }
         let lanes = match lanes {

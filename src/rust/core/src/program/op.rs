@@ -48,13 +48,20 @@ pub enum Op {
     /// The stable sorting permutation, with `NA` last.
     Order,
 
-    Multiply { rows: usize, inner: usize, columns: usize },
+    Multiply {
+        rows: usize,
+        inner: usize,
+        columns: usize,
+    },
     /// All `NaN` if the matrix is not positive definite.
     Cholesky(usize),
     /// `(a, b)`.
     Solve(usize),
     /// `(u, b)`, reading the upper triangle of `u`.
-    Backsolve { n: usize, transpose: bool },
+    Backsolve {
+        n: usize,
+        transpose: bool,
+    },
     /// The log of the determinant's magnitude, and its sign.
     LogDeterminant(usize),
     /// Of a symmetric matrix, largest first, reading the lower triangle.
@@ -63,7 +70,9 @@ pub enum Op {
     /// `(count, parameters...)`. Further operands are only shown to a replay.
     Draw(Family),
     /// `(n, count)` or `(n, count, weights)`: positions drawn from `1..=n`.
-    Sample { replace: bool },
+    Sample {
+        replace: bool,
+    },
 
     /// Fails unless every element is true.
     Guard,
@@ -126,8 +135,10 @@ impl Op {
 
     pub fn is_elementwise(self) -> bool {
         use Op::*;
-        matches!(self, Unary(_) | Binary(_) | Select | LogDensity(_) | DensityTerm(_) | LogDensityGivenTerm(_))
-            || self.is_slow()
+        matches!(
+            self,
+            Unary(_) | Binary(_) | Select | LogDensity(_) | DensityTerm(_) | LogDensityGivenTerm(_)
+        ) || self.is_slow()
     }
 
     /// Elementwise, at a cost that can reach microseconds an element.
@@ -149,7 +160,9 @@ impl Op {
             Draw(family) => operands > family.arity(),
             Sample { .. } => operands == 2 || operands == 3,
             Select | Store => operands == 3,
-            LogDensity(family) | Cdf(family, _) | Quantile(family, _) => operands == family.arity() + 1,
+            LogDensity(family) | Cdf(family, _) | Quantile(family, _) => {
+                operands == family.arity() + 1
+            }
             DensityTerm(family) => operands == family.hoisted_operands().len(),
             LogDensityGivenTerm(family) => operands == family.arity() + 2,
             Binary(_) | Gather | StoreInPlace | Positions => operands == 2,

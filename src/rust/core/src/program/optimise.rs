@@ -34,7 +34,9 @@ fn has_effect(code: &Code, compute: &Compute) -> bool {
         _ if code.is_ragged(compute) => true,
         Op::Gather => !within(usize::MAX),
         Op::Store => !within(code.fixed_len(compute.dst)),
-        Op::Copy | Op::Concat | Op::Reduce(..) | Op::Scan(_) | Op::Order | Op::Multiply { .. } => false,
+        Op::Copy | Op::Concat | Op::Reduce(..) | Op::Scan(_) | Op::Order | Op::Multiply { .. } => {
+            false
+        }
         Op::Cholesky(_) => false,
         op => !op.is_elementwise(),
     }
@@ -110,7 +112,9 @@ pub fn drop_idle_jumps(code: &mut Code) {
     for instr in std::mem::take(&mut code.instrs) {
         if let Instr::Label(label) = instr {
             let before_labels = kept.iter().rposition(|i| !matches!(i, Instr::Label(_)));
-            if let Some(at) = before_labels.filter(|&at| matches!(kept[at], Instr::Jump(l) if l == label)) {
+            if let Some(at) =
+                before_labels.filter(|&at| matches!(kept[at], Instr::Jump(l) if l == label))
+            {
                 kept.remove(at);
                 jumps[label] -= 1;
             }
@@ -144,7 +148,8 @@ fn share_repeats(code: &mut Code) {
         match &instr {
             Instr::Compute(c) if writes[c.dst] == 1 && !c.op.is_random() && c.op != Op::Copy => {
                 let known = available.entry(c.args.clone()).or_default();
-                let same = |(op, reg): &&(Op, Reg)| *op == c.op && code.len(*reg) == code.len(c.dst);
+                let same =
+                    |(op, reg): &&(Op, Reg)| *op == c.op && code.len(*reg) == code.len(c.dst);
                 if let Some(&(_, earlier)) = known.iter().find(same) {
                     names[c.dst] = earlier;
                     continue;

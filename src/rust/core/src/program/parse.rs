@@ -52,12 +52,15 @@ pub fn parse(source: Source) -> Result<Code> {
         let instr = match (name.as_str(), args) {
             ("label", []) => Instr::Label(target),
             ("jump", []) => Instr::Jump(target),
-            ("unless", &[test]) if code.len(test) == Some(1) => Instr::Unless { test, label: target, site },
+            ("unless", &[test]) if code.len(test) == Some(1) => {
+                Instr::Unless { test, label: target, site }
+            }
             ("loop", []) => Instr::Loop,
             ("repeat", []) => Instr::Repeat,
             ("stop", []) => Instr::Stop { site },
             _ => {
-                let op = Op::parse(name).ok_or_else(|| Error::malformed("an unknown instruction"))?;
+                let op =
+                    Op::parse(name).ok_or_else(|| Error::malformed("an unknown instruction"))?;
                 let compute = Compute { op, dst: target, args: args.to_vec(), site };
                 check_shapes(&code, &compute)?;
                 Instr::Compute(compute)

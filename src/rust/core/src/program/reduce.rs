@@ -121,7 +121,9 @@ impl Reduction {
             }
             Self::Product => match values.iter().position(|&value| value == 0.0) {
                 Some(i) => adjoint[i] += weight * product(&values[..i]) * product(&values[i + 1..]),
-                None => adjoint.iter_mut().zip(values).for_each(|(a, x)| *a += weight * (result / x)),
+                None => {
+                    adjoint.iter_mut().zip(values).for_each(|(a, x)| *a += weight * (result / x))
+                }
             },
             Self::WhichMax => {}
         }

@@ -31,7 +31,10 @@ fn reserve<T>(list: &mut Vec<T>, more: usize) -> Result<()> {
     if room || (list.len() < LONGEST_TAPE && list.try_reserve(more).is_ok()) {
         return Ok(());
     }
-    Err(Error::new("memory", "The function takes too many steps for its gradient to fit in memory."))
+    Err(Error::new(
+        "memory",
+        "The function takes too many steps for its gradient to fit in memory.",
+    ))
 }
 
 impl Tape {
@@ -46,7 +49,13 @@ impl Tape {
     }
 
     #[inline]
-    pub fn record_general(&mut self, step: usize, compute: &Compute, overwrites: bool, machine: &Single) -> Result<()> {
+    pub fn record_general(
+        &mut self,
+        step: usize,
+        compute: &Compute,
+        overwrites: bool,
+        machine: &Single,
+    ) -> Result<()> {
         let old = machine.memory.read(compute.dst);
         if compute.op == Op::StoreInPlace {
             let positions = machine.memory.read(compute.args[0]);
@@ -63,7 +72,13 @@ impl Tape {
 
 impl Single<'_> {
     /// The value at `point`, with its gradient left in `gradient`.
-    pub fn gradient(&mut self, point: &[f64], gradient: &mut [f64], tape: &mut Tape, chance: &mut Chance) -> Result<f64> {
+    pub fn gradient(
+        &mut self,
+        point: &[f64],
+        gradient: &mut [f64],
+        tape: &mut Tape,
+        chance: &mut Chance,
+    ) -> Result<f64> {
         tape.entries.clear();
         tape.saved.clear();
         self.run::<true>(point, tape, chance)?;
@@ -126,7 +141,11 @@ impl Single<'_> {
                 Step::Binary(binary, dst, a, b) => {
                     let active = &self.program.layout.active;
                     let slope = |k: usize, a_and_b: (f64, f64), y: f64| {
-                        if active[[a, b][k] as usize] { binary.slope(k, a_and_b.0, a_and_b.1, y) } else { 0.0 }
+                        if active[[a, b][k] as usize] {
+                            binary.slope(k, a_and_b.0, a_and_b.1, y)
+                        } else {
+                            0.0
+                        }
                     };
                     pass!(dst, |y| a: slope(0, (at!(a), at!(b)), y), b: slope(1, (at!(a), at!(b)), y));
                 }

@@ -67,7 +67,8 @@ pub fn copy_row(out: &mut [f64], from: Operand) {
 pub fn common_value(row: Operand, running: Mask) -> Option<f64> {
     let first = row.at(running.trailing_zeros() as usize);
     let Operand::Many(values) = row else { return Some(first) };
-    let agree = !vector::any(values, |value| value != first) || each_lane(running).all(|l| values[l] == first);
+    let agree = !vector::any(values, |value| value != first)
+        || each_lane(running).all(|l| values[l] == first);
     agree.then_some(first)
 }
 
@@ -81,7 +82,13 @@ pub fn write_row(out: &mut [f64], values: Operand, running: Mask) {
 }
 
 /// Computes an instruction for all lanes at once. False if it has to be run lane by lane.
-pub fn across(compute: &Compute, out: &mut [f64], reader: &Reader, running: Mask, rng: &mut Stream) -> bool {
+pub fn across(
+    compute: &Compute,
+    out: &mut [f64],
+    reader: &Reader,
+    running: Mask,
+    rng: &mut Stream,
+) -> bool {
     let Compute { op, ref args, .. } = *compute;
     let (code, width) = (reader.code, reader.width);
     let len = out.len() / width;
@@ -104,29 +111,37 @@ pub fn across(compute: &Compute, out: &mut [f64], reader: &Reader, running: Mask
         }
         Op::Gather => {
             let size = code.fixed_len(args[0]);
-            let gather = |(out, positions): (&mut [f64], Operand)| match common_value(positions, running).map(index) {
-                Some(i) if i < size => {
-                    copy_row(out, reader.row(args[0], i));
-                    true
-                }
-                _ => each_lane(running).all(|lane| {
-                    let i = index(positions.at(lane));
-                    (i < size).then(|| out[lane] = reader.row(args[0], i).at(lane)).is_some()
-                }),
-            };
+            let gather =
+                |(out, positions): (&mut [f64], Operand)| match common_value(positions, running)
+                    .map(index)
+                {
+                    Some(i) if i < size => {
+                        copy_row(out, reader.row(args[0], i));
+                        true
+                    }
+                    _ => each_lane(running).all(|lane| {
+                        let i = index(positions.at(lane));
+                        (i < size).then(|| out[lane] = reader.row(args[0], i).at(lane)).is_some()
+                    }),
+                };
             return out.chunks_exact_mut(width).zip(rows_of(args[1])).all(gather);
         }
         Op::Reduce(kind, groups) => {
             let size = code.fixed_len(args[0]) / groups;
             let mut rows = rows_of(args[0]);
-            return out.chunks_exact_mut(width).all(|out| reduce_rows(kind, out, rows.by_ref().take(size), size));
+            return out
+                .chunks_exact_mut(width)
+                .all(|out| reduce_rows(kind, out, rows.by_ref().take(size), size));
         }
         Op::Multiply { rows, inner, .. } => {
             let mut products = [0.0; MAX_LANES];
             for (at, out) in out.chunks_exact_mut(width).enumerate() {
                 out.fill(0.0);
                 for k in 0..inner {
-                    let (a, b) = (reader.row(args[0], k * rows + at % rows), reader.row(args[1], at / rows * inner + k));
+                    let (a, b) = (
+                        reader.row(args[0], k * rows + at % rows),
+                        reader.row(args[1], at / rows * inner + k),
+                    );
                     vector::map_pair(&mut products[..width], a, b, |a, b| a * b);
                     vector::add_scaled(out, 1.0, &products);
                 }
@@ -145,21 +160,32 @@ pub fn across(compute: &Compute, out: &mut [f64], reader: &Reader, running: Mask
                 let shared = rows.iter().all(|row| matches!(row, Operand::One(_)));
                 for (lane, out) in out.chunks_mut(if shared { width } else { 1 }).enumerate() {
                     values.iter_mut().zip(rows).for_each(|(value, row)| *value = row.at(lane));
-                    if shared { family.fill(values, rng, out) } else { out[0] = family.draw(values, rng) }
+                    if shared {
+                        family.fill(values, rng, out)
+                    } else {
+                        out[0] = family.draw(values, rng)
+                    }
                 }
             }
         }
         Op::Guard | Op::GuardInteger => {
-            let (low, high) = if op == Op::Guard { (0.5, f64::INFINITY) } else { (0.0, f64::from(i32::MAX)) };
+            let (low, high) =
+                if op == Op::Guard { (0.5, f64::INFINITY) } else { (0.0, f64::from(i32::MAX)) };
             let doubtful = |x: f64| !((x.abs() >= low) & (x.abs() <= high));
-            return rows_of(args[0]).all(|row| matches!(row, Operand::Many(x) if !vector::any(x, doubtful)));
+            return rows_of(args[0])
+                .all(|row| matches!(row, Operand::Many(x) if !vector::any(x, doubtful)));
         }
         _ => return false,
     }
     true
 }
 
-fn reduce_rows<'a>(kind: Reduction, out: &mut [f64], rows: impl Iterator<Item = Operand<'a>>, size: usize) -> bool {
+fn reduce_rows<'a>(
+    kind: Reduction,
+    out: &mut [f64],
+    rows: impl Iterator<Item = Operand<'a>>,
+    size: usize,
+) -> bool {
     let mut lows = [0.0; MAX_LANES];
     out.fill(match kind {
         Reduction::Max => f64::NEG_INFINITY,

@@ -278,8 +278,12 @@ impl Unary {
     pub fn apply(self, out: &mut [f64], x: Operand) {
         let near = |values| !vector::any(values, |x| x.abs() > math::TRIG_LIMIT);
         match (self, x) {
-            (Self::Sin, Operand::Many(values)) if near(values) => vector::map(out, x, math::sin_near),
-            (Self::Cos, Operand::Many(values)) if near(values) => vector::map(out, x, math::cos_near),
+            (Self::Sin, Operand::Many(values)) if near(values) => {
+                vector::map(out, x, math::sin_near)
+            }
+            (Self::Cos, Operand::Many(values)) if near(values) => {
+                vector::map(out, x, math::cos_near)
+            }
             _ => self.map(out, x),
         }
     }
@@ -330,7 +334,11 @@ fn lchoose_slope(n: f64, k: f64) -> f64 {
 }
 
 fn choose_slope(n: f64, k: f64, y: f64) -> f64 {
-    if y == 0.0 { numerical_slope(n, 1.0, |n| special::choose(n, k)) } else { y * lchoose_slope(n, k) }
+    if y == 0.0 {
+        numerical_slope(n, 1.0, |n| special::choose(n, k))
+    } else {
+        y * lchoose_slope(n, k)
+    }
 }
 
 fn bessel_i_slope(x: f64, nu: f64, scaled: bool) -> f64 {

@@ -61,7 +61,12 @@ impl<'a> Single<'a> {
     }
 
     /// Runs the program, and if `TAPE` records on `tape` what the reverse pass needs.
-    pub fn run<const TAPE: bool>(&mut self, point: &[f64], tape: &mut Tape, chance: &mut Chance) -> Result<()> {
+    pub fn run<const TAPE: bool>(
+        &mut self,
+        point: &[f64],
+        tape: &mut Tape,
+        chance: &mut Chance,
+    ) -> Result<()> {
         self.memory.write(INPUT).copy_from_slice(point);
         let program = self.program;
         let mut at = 0;
@@ -77,12 +82,19 @@ impl<'a> Single<'a> {
                 match (step, &program.code.instrs[origin]) {
                     (Step::General { ragged }, Instr::Compute(compute)) => {
                         if TAPE {
-                            tape.record_general(at, compute, program.layout.overwrites[origin], self)?;
+                            tape.record_general(
+                                at,
+                                compute,
+                                program.layout.overwrites[origin],
+                                self,
+                            )?;
                         }
                         self.compute(compute, ragged, chance)?;
                     }
                     (_, Instr::Compute(Compute { site, .. }))
-                    | (_, Instr::Unless { site, .. } | Instr::Stop { site }) => return Err(program.trap(*site)),
+                    | (_, Instr::Unless { site, .. } | Instr::Stop { site }) => {
+                        return Err(program.trap(*site));
+                    }
                     _ => unreachable!("only a step with a site can fail"),
                 }
                 at += 1;
@@ -182,7 +194,9 @@ impl<'a> Single<'a> {
                 elementwise::apply(op, out, &operands[..args.count()]);
                 true
             }
-            Op::Draw(_) | Op::Sample { .. } => draws::apply(compute, out, &args, chance, &mut self.scratch)?,
+            Op::Draw(_) | Op::Sample { .. } => {
+                draws::apply(compute, out, &args, chance, &mut self.scratch)?
+            }
             Op::StoreInPlace => {
                 let values = Operand::of(args.get(1));
                 let store = |(i, &position): (usize, &f64)| {

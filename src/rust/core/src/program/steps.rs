@@ -21,12 +21,21 @@ pub enum Step {
     Load(u32, u32, u32),
     /// `vector[position] = value`.
     Put(u32, u32, u32),
-    Jump { to: u32 },
-    Unless { test: u32, to: u32 },
-    Repeat { to: u32 },
+    Jump {
+        to: u32,
+    },
+    Unless {
+        test: u32,
+        to: u32,
+    },
+    Repeat {
+        to: u32,
+    },
     Stop,
     /// Any other computation; the instruction says which.
-    General { ragged: bool },
+    General {
+        ragged: bool,
+    },
     End,
 }
 
@@ -63,7 +72,9 @@ fn lower_compute(code: &Code, compute: &Compute) -> Step {
     match compute.op {
         Op::Gather if scalar(compute.dst) && scalar(compute.args[1]) => Step::Load(dst, a, b),
         Op::StoreInPlace if all_scalar && code.len(compute.dst).is_some() => Step::Put(dst, a, b),
-        _ if !all_scalar || !scalar(compute.dst) => Step::General { ragged: code.is_ragged(compute) },
+        _ if !all_scalar || !scalar(compute.dst) => {
+            Step::General { ragged: code.is_ragged(compute) }
+        }
         Op::Binary(Binary::Add) => Step::Add(dst, a, b),
         Op::Binary(Binary::Subtract) => Step::Subtract(dst, a, b),
         Op::Binary(Binary::Multiply) => Step::Multiply(dst, a, b),
