@@ -19,10 +19,10 @@
 #'   \item{`"latin"`}{A Latin hypercube, which stratifies every variable on its own. Best when `h`
 #'     is close to a sum of functions of one variable.}
 #'   \item{`"sobol"`}{Scrambled Sobol points, in up to 3,667 dimensions. Usually the best for a
-#'     smooth `h`. `n` is rounded up, by about 2% at most, to whole sets of a power of two.}
+#'     smooth `h`. `n` is rounded up a little, to whole sets of a power of two.}
 #' }
-#' The last three spend `n` on about 64 independent replicates of the design, and the spread of
-#' those gives the standard error.
+#' The last three spend `n` on about 128 independent replicates of the design (fewer if `n` is below
+#' 4,000), and the spread of those gives the standard error.
 #'
 #' @section Warnings:
 #' At most one warning is given, for the worst of these. It is also shown by `print()`.

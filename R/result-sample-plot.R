@@ -28,7 +28,7 @@ bulk_breaks <- function(variable, bins = NULL) {
   whole <- all(first == round(first), na.rm = TRUE)
   bins <- bins %||% min(80, max(8, 2 * variable$rows^(1 / 3)))
   if (!whole && ends[2] > ends[1]) return(pretty(ends, bins))
-  width <- max(1, round(diff(ends) / bins))
+  width <- max(1, round(diff(ends) / bins), round(1e-12 * abs(ends)))
   if (whole) ends <- c(floor(ends[1]), ceiling(ends[2]))
   ends[1] - 0.5 + width * 0:(diff(ends) %/% width + 1)
 }
@@ -65,7 +65,7 @@ hist.mc_sample <- function(x, variable = 1, breaks = NULL, plot = TRUE, ...) {
   variable <- one_variable(stored, chosen)
   plot <- check_flag(plot)
   if (length(breaks) == 1) breaks <- check_count(breaks, max = 1e6)
-  if (length(breaks) > 1) breaks <- sort(unique(check_numbers(breaks)))
+  if (!is.null(breaks) && length(breaks) != 1) breaks <- sort(unique(check_numbers(breaks)))
   judge_weights(stored)
   if (length(breaks) < 2) {
     breaks <- bulk_breaks(variable, breaks)

@@ -74,10 +74,10 @@ three dimensions.}
 \item{\code{"latin"}}{A Latin hypercube, which stratifies every variable on its own. Best when \code{h}
 is close to a sum of functions of one variable.}
 \item{\code{"sobol"}}{Scrambled Sobol points, in up to 3,667 dimensions. Usually the best for a
-smooth \code{h}. \code{n} is rounded up, by about 2\% at most, to whole sets of a power of two.}
+smooth \code{h}. \code{n} is rounded up a little, to whole sets of a power of two.}
 }
-The last three spend \code{n} on about 64 independent replicates of the design, and the spread of
-those gives the standard error.
+The last three spend \code{n} on about 128 independent replicates of the design (fewer if \code{n} is below
+4,000), and the spread of those gives the standard error.
 }
 
 \section{Warnings}{

@@ -33,6 +33,12 @@ for (method in c("plain", "antithetic", "stratified", "latin", "sobol")) {
   })
 }
 
+test_that("intervals cover for a step near the edge of a stratum", {
+  set.seed(6)
+  step <- prepared(h = function(z) z > qnorm(0.5 + 0.08 / 16))
+  expect_coverage(from_normal(step, 1024, "sobol"), 0.5 - 0.08 / 16)
+})
+
 test_that("intervals cover with controls, ratios and a goal for the error", {
   set.seed(2)
   controlled <- c(three, prepared(control = function(z) abs(z)))

@@ -82,7 +82,7 @@ test_that("the variance saved on exp(U) is what theory says", {
     result <- mc_expect(exp, uniform, n = 2^14, method = method)
     expect_estimate(result, exp(1) - 1)
     # With m strata, the variance is the mean square of the slope over 12 m^2.
-    expect_equal(log(result$variance_reduction), log(0.242036 * 12 * 256^2 / 3.194528),
+    expect_equal(log(result$variance_reduction), log(0.242036 * 12 * 128^2 / 3.194528),
                  tolerance = 0.06)
   }
 })
@@ -103,7 +103,7 @@ test_that("Sobol points are balanced, and work in a thousand dimensions", {
 test_that("replicates that agree by luck do not claim to be exact", {
   set.seed(7)
   result <- mc_expect(function(u) u < 0.5 + 1e-7, uniform, n = 4096, method = "sobol")
-  expect_equal(result$se, 1 / 4096)
+  expect_equal(result$se, sqrt(2) / 4096)
 })
 
 test_that("several controls give the regression's intercept and its error", {

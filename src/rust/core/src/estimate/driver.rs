@@ -108,15 +108,16 @@ pub fn estimate(
     })
 }
 
+/// When a step lies near the edge of a stratum, few replicates or none have their point across it,
+/// and their spread understates the error. So a step function is allowed two more such points, as
+/// in Agresti and Coull's interval for a proportion.
 fn fit_value(regression: &Regression, total: &Tally, column: usize) -> Fit {
     let mut fit = regression.fit(column);
     let replicated = total.units.count() > 0.0 && 2.0 * total.units.count() < total.points.count();
-    let (lowest, highest) = if replicated { total.range(column) } else { (0.0, 0.0) };
-    // Under a step function all replicates can agree and still be wrong, if the step is near the
-    // edge of a stratum. The error is then about what one more point across the step would add.
-    let one_point = (highest - lowest) / total.points.count();
-    if total.units.columns[column].standard_error() < 1e-10 * one_point {
-        fit.se = fit.se.max(one_point / regression.divisor().abs());
+    if replicated && total.is_stepped(column) {
+        let (lowest, highest) = total.range(column);
+        let one_point = (highest - lowest) / total.points.count() / regression.divisor();
+        fit.se = libm::hypot(fit.se, one_point * std::f64::consts::SQRT_2);
     }
     fit
 }
@@ -133,8 +134,8 @@ fn results(integrand: &Integrand, total: &Tally, count: usize) -> Vec<(f64, f64)
     (0..count).map(result).collect()
 }
 
-/// Rescales the columns whose squares would overflow or vanish, as those of a likelihood near 1e-200
-/// do, and says whether there were any.
+/// Rescales the columns whose squares would overflow or vanish, as those of a likelihood near
+/// 1e-200 do, and says whether there were any.
 fn rescale(integrand: &mut Integrand, total: &Tally) -> bool {
     let mut changed = false;
     for (column, scale) in integrand.scales.iter_mut().enumerate() {

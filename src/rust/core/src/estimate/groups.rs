@@ -22,8 +22,8 @@ pub fn tally_groups(
     mut seen: impl FnMut(&Tally, &Tally) + Send,
 ) -> Result<()> {
     let roles = integrand.roles;
-    // A group may skip what is already too small for the total's tails. How much it skips depends on
-    // timing, but what the total keeps does not.
+    // A group may skip what is already too small for the total's tails. How much it skips depends
+    // on timing, but what the total keeps does not.
     let floors: Vec<_> = total.tails.iter().map(|t| AtomicU64::new(t.floor().to_bits())).collect();
     let init =
         || Ok((integrand.terms(runner)?, Covariances::new(roles.columns(), roles.partners())));

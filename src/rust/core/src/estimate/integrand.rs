@@ -8,8 +8,8 @@ use crate::rng::Stream;
 use crate::run::Runner;
 use crate::{Error, Result};
 
-/// Where the points and their weights come from. A `map` takes uniforms to a point: it is a quantile
-/// function, or a source of draws that needs none.
+/// Where the points and their weights come from. A `map` takes uniforms to a point: it is a
+/// quantile function, or a source of draws that needs none.
 #[derive(Clone, Copy)]
 pub enum Source<'a> {
     /// A distribution, with equal weights.

@@ -1,8 +1,8 @@
 //! Estimates of expectations and integrals.
 //!
-//! An [`Integrand`] turns points into columns of terms, a [`Plan`] says where the points go and cuts
-//! them into groups, a [`Tally`] sums each group, and a [`Fit`] reads the estimates from the sums.
-//! [`estimate`] joins the four. Importance weights and normal probabilities build on them.
+//! An [`Integrand`] turns points into columns of terms, a [`Plan`] says where the points go and
+//! cuts them into groups, a [`Tally`] sums each group, and a [`Fit`] reads the estimates from the
+//! sums. [`estimate`] joins the four. Importance weights and normal probabilities build on them.
 
 mod driver;
 mod fit;

@@ -38,8 +38,8 @@ impl Method {
 }
 
 /// Fewer replicates would save more variance. But a replicate's error often comes from a single
-/// outer stratum and is skewed, and then intervals from 10 or 20 of them cover too seldom.
-const REPLICATES: usize = 64;
+/// outer stratum and is skewed, and 95% intervals for a lognormal mean cover only 91% from 64.
+const REPLICATES: usize = 128;
 
 /// The most values kept from a tail, and from all tails together.
 const TAIL_LIMITS: (usize, usize) = (1000, 100_000);

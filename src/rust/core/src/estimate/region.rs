@@ -23,8 +23,8 @@ impl Region<'_> {
     }
 
     /// Moves `points` from the unit cube into the region, and multiplies `jacobian` by the stretch
-    /// of each infinite side. There the points thin out like `1 / x^2`, so any integrand that decays
-    /// faster than `x^-1.5` has finite variance.
+    /// of each infinite side. There the points thin out like `1 / x^2`, so any integrand that
+    /// decays faster than `x^-1.5` has finite variance.
     pub fn place(&self, points: &mut [f64], jacobian: &mut [f64]) {
         for (column, (a, b)) in points.chunks_exact_mut(jacobian.len()).zip(self.sides()) {
             match (a.is_finite(), b.is_finite()) {

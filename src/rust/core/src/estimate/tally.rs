@@ -95,6 +95,14 @@ impl Tally {
         (-end(1), end(0))
     }
 
+    /// Whether both ends of the range of `column` occur more than once, as under a step function.
+    pub(super) fn is_stepped(&self, column: usize) -> bool {
+        self.tails[2 * column..][..2].iter().map(Top::candidates).all(|values| {
+            let end = largest(values);
+            values.iter().filter(|&&value| value == end).nth(1).is_some()
+        })
+    }
+
     pub fn extremes(&self, column: usize) -> Extremes {
         let moments = self.points.columns[column];
         let sides = [0, 1].map(|side| {
@@ -122,7 +130,8 @@ impl Tally {
 }
 
 /// Whether the ten largest distinct values, measured from `mean`, are nearly alike. The flanks of a
-/// narrow peak pass for a heavy tail, but its top is flat, as a heavy tail's is less than once in 200.
+/// narrow peak pass for a heavy tail, but its top is flat, as a heavy tail's is less than once in
+/// 200.
 fn levels_off(tail: &[f64], mean: f64) -> bool {
     let tenth = tail.chunk_by(|a, b| a == b).nth(9);
     tenth.is_some_and(|tenth| 1.5 * (tenth[0] - mean) > tail[0] - mean)

@@ -1,7 +1,8 @@
 //! Latin hypercube sampling (McKay, Beckman and Conover 1979).
 //!
-//! Each axis deals its slices to the points by a permutation of its own. The permutation is computed
-//! rather than stored, and ends in a random rotation, which makes every point exactly uniform.
+//! Each axis deals its slices to the points by a permutation of its own. The permutation is
+//! computed rather than stored, and ends in a random rotation, which makes every point exactly
+//! uniform.
 
 use std::ops::Range;
 

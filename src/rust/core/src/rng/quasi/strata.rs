@@ -1,7 +1,8 @@
 //! Stratified sampling with exactly one point in each box, for any number of points.
 //!
-//! The first axis is cut into slabs, each as wide as its share of the points. Every slab is then cut
-//! along the next axis in the same way, until a box holds one point. Later axes are left as they are.
+//! The first axis is cut into slabs, each as wide as its share of the points. Every slab is then
+//! cut along the next axis in the same way, until a box holds one point. Later axes are left as
+//! they are.
 
 use std::ops::Range;
 
