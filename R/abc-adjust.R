@@ -1,17 +1,19 @@
 # Regression adjustment of ABC draws (Beaumont, Zhang and Balding 2002), by least squares.
 
-# The matrix `points`, moved to where they would lie had their `statistics` been the `observed`. `law`
-# is the prepared prior.
+# The matrix `points`, moved to where they would lie had their `statistics` been the `observed`.
+# `law` is the prepared prior.
 adjust_draws <- function(points, statistics, observed, law) {
   n <- nrow(points)
   gaps <- statistics - rep(observed, each = n)
   if (!all(is.finite(gaps))) {
-    abort("not_finite", "Some accepted statistics are not finite, so `adjust` cannot regress on them.")
+    abort("not_finite",
+          "Some accepted statistics are not finite, so `adjust` cannot regress on them.")
   }
   design <- qr(cbind(1, gaps))
   if (n < 5 * design$rank) {
     abort("argument", "`adjust` fits ", design$rank, " coefficients, which needs `n` of at least ",
-          5 * design$rank, ". Raise `n`, or use fewer statistics.", fields = list(argument = "adjust"))
+          5 * design$rank, ". Raise `n`, or use fewer statistics.",
+          fields = list(argument = "adjust"))
   }
   warn_extrapolation(design, n)
   for (j in which(colSums(points != round(points)) > 0)) {
@@ -24,14 +26,15 @@ adjust_draws <- function(points, statistics, observed, law) {
   points
 }
 
-# The adjusted mean is the regression's intercept. Its variance exceeds that of a plain mean by a factor
-# that is near 1 when the observed statistics lie amid the accepted ones.
+# The adjusted mean is the regression's intercept. Its variance exceeds that of a plain mean by a
+# factor that is near 1 when the observed statistics lie amid the accepted ones.
 warn_extrapolation <- function(design, n) {
   kept <- seq_len(design$rank)
   inflation <- n * chol2inv(qr.R(design)[kept, kept, drop = FALSE])[1, 1]
   if (inflation > 2) {
-    warn("extrapolation", "The observed statistics lie at the edge of the accepted ones, or beyond it, ",
-         "so `adjust` extrapolates and standard errors are ", format_number(sqrt(inflation), 2),
+    warn("extrapolation", "The observed statistics lie at the edge of the accepted ones, or ",
+         "beyond it, so `adjust` extrapolates and standard errors are ",
+         format_number(sqrt(inflation), 2),
          " times too small. Accept fewer simulations, and check that the model can give such data.")
   }
 }

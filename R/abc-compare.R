@@ -32,14 +32,16 @@ check_observed <- function(observed, template) {
   both_tables <- is.matrix(template) && length(shape$dim) == 2
   if (length(values) != length(template) || both_tables && any(shape$dim != dim(template))) {
     abort("argument", "`observed` is ", describe_value(`attributes<-`(values, shape)), ", but ",
-          "`simulate` returns ", if (length(template) == 1) "one number" else describe_value(template),
+          "`simulate` returns ",
+          if (length(template) == 1) "one number" else describe_value(template),
           ". Give the data in the form that `simulate` returns: `statistic` is applied to both.",
           fields = list(argument = "observed"))
   }
   labels <- if (is.null(dim(template))) template_labels(template)
   if (!is.null(labels) && setequal(names(values), labels)) values <- values[labels]
-  if (both_tables && !is.null(colnames(template)) && setequal(colnames(observed), colnames(template))) {
-    values <- as.double(observed[, colnames(template)])
+  columns <- if (both_tables) colnames(template)
+  if (!is.null(columns) && !anyDuplicated(columns) && setequal(colnames(observed), columns)) {
+    values <- as.double(observed[, columns])
   }
   `attributes<-`(values, value_shape(template) %||% shape)
 }
@@ -55,8 +57,8 @@ whole_layout <- function(template) {
 prepare_distance <- function(distance, observed, data) {
   open <- setdiff(names(formals(check_function(distance))), c(names(data), "..."))
   if (length(open) < 2) {
-    abort("argument", "`distance` must take two arguments, the simulated and the observed statistics, ",
-          "as function(simulated, observed) max(abs(simulated - observed)) does.",
+    abort("argument", "`distance` must take two arguments, the simulated and the observed ",
+          "statistics, as function(simulated, observed) max(abs(simulated - observed)) does.",
           fields = list(argument = "distance"))
   }
   data[[if ("observed" %in% open) "observed" else open[2]]] <- observed
@@ -84,5 +86,7 @@ settle_scale <- function(scale, comparison, law) {
   if (pilot$count < 2) return(rep(1, count))
   statistics <- matrix(pilot$rows, pilot$count)[, law$size + 1 + seq_len(count), drop = FALSE]
   # A statistic that mostly takes one value has no median absolute deviation.
-  apply(statistics, 2, function(x) Find(function(spread) spread > 0, c(stats::mad(x), stats::sd(x), 1)))
+  apply(statistics, 2, function(x) {
+    Find(function(spread) spread > 0, c(stats::mad(x), stats::sd(x), 1))
+  })
 }

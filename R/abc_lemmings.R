@@ -1,9 +1,9 @@
 #' ABC for the lemmings model
 #'
-#' Estimates the persistence `a` of the [lemmings] model with [abc_sample()]. The hidden state follows
-#' `x[t] = a * x[t - 1] + sigma * rnorm(1)` from `x[0] = 0`, and `y[t]` is 1 with probability
-#' `plogis(x[t])`. The prior of `a` is uniform between 0 and 1. The two statistics are the shares of
-#' the steps at which `y` goes up and at which it goes down.
+#' Estimates the persistence `a` of the [lemmings] model with [abc_sample()]. The hidden state
+#' follows `x[t] = a * x[t - 1] + sigma * rnorm(1)` from `x[0] = 0`, and `y[t]` is 1 with
+#' probability `plogis(x[t])`. The prior of `a` is uniform between 0 and 1. The two statistics are
+#' the shares of the steps at which `y` goes up and at which it goes down.
 #'
 #' Those statistics are not sufficient, so however small the tolerance, the draws spread more widely
 #' than the true posterior. [pmmh_sample()] samples that.

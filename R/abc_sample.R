@@ -7,45 +7,47 @@
 #'
 #' @section Distance:
 #' The distance between two data sets is the Euclidean distance between their statistics. A single
-#' statistic keeps its own units. Several are each first divided by their spread (the median absolute
-#' deviation) over 1,000 simulations from the prior, so that none dominates by its units alone.
-#' `scale` or `distance` overrides this. A simulation whose distance is `NaN` or `NA` is rejected,
-#' with a warning.
+#' statistic keeps its own units. Several are each first divided by their spread (the median
+#' absolute deviation) over 1,000 simulations from the prior, so that none dominates by its units
+#' alone. `scale` or `distance` overrides this. A simulation whose distance is `NaN` or `NA` is
+#' rejected, with a warning.
 #'
 #' @section Methods:
-#' * `"rejection"` simulates from the prior alone, and its draws are independent. With `tolerance` it
-#'   runs until `n` are near enough. With `keep` it makes `n / keep` simulations and keeps the nearest.
+#' * `"rejection"` simulates from the prior alone, and its draws are independent. With `tolerance`
+#'   it runs until `n` are near enough. With `keep` it makes `n / keep` simulations and keeps the
+#'   nearest.
 #' * `"sequential"` lowers the tolerance in stages. Each copies the nearer half of the particles and
 #'   moves the copies by fresh simulations, so it wastes few on hopeless parameters. It has the same
-#'   target, and pays when the posterior is much narrower than the prior. It needs the prior's density.
-#'   Its standard errors are those of [smc_sample()].
+#'   target, and pays when the posterior is much narrower than the prior. It needs the prior's
+#'   density. Its standard errors are those of [smc_sample()].
 #'
 #' Memory grows with the draws kept, and not with the simulations made.
 #'
 #' @section Regression adjustment:
-#' With `adjust = TRUE`, the parameters are regressed on the statistics, and each draw is moved along
-#' the fitted plane to where it would lie had its statistics matched the observed. That removes much of
-#' the effect of a wide tolerance. A parameter that the prior bounds is adjusted on the log or logit
-#' scale, and a discrete one is left alone.
+#' With `adjust = TRUE`, the parameters are regressed on the statistics, and each draw is moved
+#' along the fitted plane to where it would lie had its statistics matched the observed. That
+#' removes much of the effect of a wide tolerance. A parameter that the prior bounds is adjusted on
+#' the log or logit scale, and a discrete one is left alone.
 #'
 #' @param n The number of draws.
 #' @param prior A distribution from [mc_dist()], [mc_joint()], [mc_mixture()] or [mc_custom()]. For
 #'   rejection, a function of no arguments that draws the parameters serves too.
-#' @param simulate A function of the parameters that returns one data set: a numeric vector or matrix,
-#'   always of the same size.
+#' @param simulate A function of the parameters that returns one data set: a numeric vector or
+#'   matrix, always of the same size.
 #' @param observed The real data, in the form that `simulate` returns.
-#' @param statistic A function of one data set that returns its summary statistics, a numeric vector.
+#' @param statistic A function of one data set that returns its summary statistics, a numeric
+#'   vector.
 #' @param tolerance The largest distance to accept. With 0 the statistics must match exactly.
 #' @param keep The share of simulations from the prior to accept. If neither this nor `tolerance` is
 #'   given, it is 0.01.
 #' @param method `"rejection"` or `"sequential"`.
 #' @param scale What to divide the statistics by: one positive number, or one for each.
-#' @param distance A function of two arguments, the simulated statistics and the observed, that returns
-#'   their distance.
+#' @param distance A function of two arguments, the simulated statistics and the observed, that
+#'   returns their distance.
 #' @param adjust `TRUE` for regression adjustment.
-#' @param max_simulations The most simulations to spend. The run stops with an error as soon as it is
-#'   clear that they will not be enough. The default is 100,000 for each draw, or 10,000 if a function
-#'   runs in R. It does not apply to rejection with `keep`.
+#' @param max_simulations The most simulations to spend. The run stops with an error as soon as it
+#'   is clear that they will not be enough. The default is 100,000 for each draw, or 10,000 if a
+#'   function runs in R. It does not apply to rejection with `keep`.
 #' @param ... Not used: a misspelt argument is an error.
 #' @inheritParams shared_arguments
 #' @return An [mc_sample] without weights, with these further fields.
@@ -79,14 +81,15 @@ abc_sample <- function(n, prior, simulate, observed, statistic = identity, toler
   goal <- check_abc_goal(tolerance, keep)
   adjust <- check_flag(adjust)
   check_given(prior)
-  data <- check_data(data, list(prior, check_function(simulate), check_function(statistic), distance))
+  data <- check_data(data,
+                     list(prior, check_function(simulate), check_function(statistic), distance))
   law <- if (sequential) prepare_moving_prior(prior, data) else prepare_dist(prior, data, "prior")
   comparison <- prepare_comparison(law, simulate, observed, statistic, scale, distance, data)
   check_result_size(n * (law$size + length(comparison$observed) + 2))
   args <- c(comparison, goal, list(n = n, draw = law$draw, log_prior = law$log_density))
   args$budget <- abc_budget(args, sequential, max_simulations)
 
-  run <- if (sequential) run_abc_sequential(args, law$labels) else run_abc_rejection(args, law$labels)
+  run <- (if (sequential) run_abc_sequential else run_abc_rejection)(args, law$labels)
   rows <- matrix(run$rows, n)
   points <- rows[, seq_len(law$size), drop = FALSE]
   statistics <- rows[, law$size + 1 + seq_along(comparison$observed), drop = FALSE]
@@ -142,8 +145,8 @@ run_abc <- function(job, args, labels) {
   }
   if (outcome$undefined > 0) {
     warn("nan", "About ", format_number(100 * outcome$undefined / run$evaluations, 2), "% of the ",
-         "simulations ", what, ", and were rejected. If such data cannot be the observed, have the ",
-         "statistic be Inf for them.")
+         "simulations ", what, ", and were rejected. If such data cannot be the observed, have ",
+         "the statistic be Inf for them.")
   }
   run
 }
@@ -154,17 +157,19 @@ run_abc_rejection <- function(args, labels) {
   found <- paste(if (run$count == 0) "None" else paste("Only", format_count(run$count)), "of",
                  format_count(run$evaluations), "simulations")
   if (!is.null(args$keep) || is.infinite(run$nearest)) {
-    abort("not_finite", found, " had a finite distance, but ", format_count(args$n), " are needed. ",
-          "Check `simulate` and `statistic` at a few draws from the prior.")
+    abort("not_finite", found, " had a finite distance, but ", format_count(args$n), " are ",
+          "needed. Check `simulate` and `statistic` at a few draws from the prior.")
   }
-  abort("tolerance", found, " came within `tolerance` = ", args$tolerance, if (run$count == 0) {
+  detail <- if (run$count == 0) {
     paste0(": the nearest was at a distance of ", format_number(run$nearest, 3), ". ",
            if (args$tolerance == 0) "Continuous statistics never match exactly. ")
   } else {
     paste0(", so ", format_count(args$n), " draws would take about ",
            format_count(signif(args$n * run$evaluations / run$count, 2)), ". ")
-  }, "Widen it, give `keep` instead, or raise `max_simulations` from ", format_count(args$budget), ".",
-  fields = run["nearest"])
+  }
+  abort("tolerance", found, " came within `tolerance` = ", args$tolerance, detail,
+        "Widen it, give `keep` instead, or raise `max_simulations` from ",
+        format_count(args$budget), ".", fields = run["nearest"])
 }
 
 run_abc_sequential <- function(args, labels) {
@@ -176,7 +181,8 @@ run_abc_sequential <- function(args, labels) {
   }
   if (!run$reached) {
     arg <- if (is.null(args$keep)) "tolerance" else "keep"
-    abort("tolerance", "`", arg, "` = ", args[[arg]], " is out of reach: after ", length(run$levels),
+    abort("tolerance", "`", arg, "` = ", args[[arg]], " is out of reach: after ",
+          length(run$levels),
           " stages and ", format_count(run$evaluations), " simulations the tolerance stalled at ",
           format_number(min(run$levels), 3), ", where hardly any simulation comes nearer. Raise `",
           arg, "`, or `max_simulations` from ", format_count(args$budget), ".",

@@ -14,8 +14,8 @@ check_resampling <- function(resample, threshold) {
        threshold = check_number(threshold, min = 0, max = 1))
 }
 
-# Observations as a *series*: their `values` end to end, and for each time the `lengths` and which of
-# the `templates` has its shape (`forms`, with 0 for a missing observation). `listed` is TRUE if
+# Observations as a *series*: their `values` end to end, and for each time the `lengths` and which
+# of the `templates` has its shape (`forms`, with 0 for a missing observation). `listed` is TRUE if
 # shapes may vary. `known` is NULL, or the `templates` and `listed` of the observations so far.
 check_series <- function(y, known = NULL) {
   check_given(y)
@@ -83,8 +83,8 @@ prepare_moving_prior <- function(prior, data) {
   law <- prepare_dist(prior, data, "prior", need = c("draw", "log_density"))
   atoms <- which(dist_plan(prior, data, "prior")$atoms)
   if (length(atoms) > 0 && any(prior_draws(law, 200)[, atoms] %% 1 != 0)) {
-    abort("argument", "A discrete variable of `prior` must take whole values, so that particles can ",
-          "step between them. Make it an index, and look the values up in your function.",
+    abort("argument", "A discrete variable of `prior` must take whole values, so that particles ",
+          "can step between them. Make it an index, and look the values up in your function.",
           fields = list(argument = "prior"))
   }
   law

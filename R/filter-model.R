@@ -1,9 +1,10 @@
-# Prepares a state space model for Rust. Its functions share one point: the state, the parameters, the
-# time and the observation. So a translation serves every time, and `log_obs` needs one for each shape
-# of observation.
+# Prepares a state space model for Rust. Its functions share one point: the state, the parameters,
+# the time and the observation. So a translation serves every time, and `log_obs` needs one for each
+# shape of observation.
 
-# `parts` comes from check_model() and `series` from check_series(). `start` is NULL, or check_init()'s
-# account of the parameters. Returns the prepared `init` and `transition`, and the list `log_obs`.
+# `parts` comes from check_model() and `series` from check_series(). `start` is NULL, or
+# check_init()'s account of the parameters. Returns the prepared `init` and `transition`, and the
+# list `log_obs`.
 prepare_model <- function(parts, series, data, start = NULL) {
   parameters <- start$layout %||% point_layout(0)
   parameters$whole <- NULL
@@ -14,8 +15,8 @@ prepare_model <- function(parts, series, data, start = NULL) {
     prepare_function(parts$init, parameters, data, "init", at = start$starts[[1]])
   }
   layout <- model_layout(init$template, parameters, NULL, data)
-  transition <- prepare_function(parts$transition, offer_state(layout, parts$transition, data), data,
-                                 "transition", outputs = init$outputs)
+  transition <- prepare_function(parts$transition, offer_state(layout, parts$transition, data),
+                                 data, "transition", outputs = init$outputs)
   model <- list(init = init, transition = transition, log_obs = list())
   add_log_obs(model, parts$log_obs, series, data, parameters, start$starts[[1]])
 }
@@ -30,7 +31,8 @@ add_log_obs <- function(model, log_obs, series, data, parameters = point_layout(
   model
 }
 
-# A parameter that `f` reads as a free variable becomes an argument, as an entry of `data` would mask it.
+# A parameter that `f` reads as a free variable becomes an argument, as an entry of `data` would
+# mask it.
 take_parameters <- function(f, parameters) {
   if (typeof(f) != "closure" || length(parameters) == 0) return(f)
   free <- intersect(parameters, free_names(f, calls = FALSE))
@@ -54,7 +56,8 @@ model_layout <- function(state, parameters, observation, data) {
     own <- if (is.null(dim(values[[part]]))) template_labels(values[[part]])
     elements <- point_layout(length(own), own)$variables
     if (any(names(elements) %in% c("x", "y", "t"))) next
-    variables <- c(variables, within(part, elements[setdiff(names(elements), c(names(variables), names(data)))]))
+    free <- setdiff(names(elements), c(names(variables), names(data)))
+    variables <- c(variables, within(part, elements[free]))
   }
   layout$variables <- variables
   layout
@@ -95,9 +98,9 @@ check_partly_missing <- function(model, series, parameters) {
     evaluate_at(model$log_obs[[series$forms[step]]]$of, points)
   }))
   if (all(is.na(values))) {
-    abort("argument", "Observation ", step, " of `y` is partly missing, and `log_obs` gives NA for ",
-          "it. Have `log_obs` skip the missing parts, as with sum(..., na.rm = TRUE), or set the ",
-          "whole observation to NA.", fields = list(argument = "y"))
+    abort("argument", "Observation ", step, " of `y` is partly missing, and `log_obs` gives NA ",
+          "for it. Have `log_obs` skip the missing parts, as with sum(..., na.rm = TRUE), or set ",
+          "the whole observation to NA.", fields = list(argument = "y"))
   }
 }
 

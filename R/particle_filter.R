@@ -23,8 +23,8 @@
 #' @param model A model from [state_space()].
 #' @param y The observations: a vector or time series, a matrix or data frame with a row for each
 #'   time, or a list of numeric vectors or matrices whose sizes may vary. An observation that is all
-#'   `NA`, or empty, is missing: the particles move on without it, so `NA`s at the end give a forecast.
-#'   One that is partly `NA` is passed to `log_obs` as it is.
+#'   `NA`, or empty, is missing: the particles move on without it, so `NA`s at the end give a
+#'   forecast. One that is partly `NA` is passed to `log_obs` as it is.
 #' @param resample How to resample: `"systematic"`, `"stratified"`, `"residual"` or `"multinomial"`.
 #'   The last is the simplest and the noisiest.
 #' @param threshold Resample when the effective share of the particles falls below this number. With

@@ -1,7 +1,7 @@
 #' Give a particle filter new observations
 #'
-#' Carries a filter on from its last particles. The result is, bit for bit, what one run over all the
-#' observations would have given. R's random seed is neither used nor changed.
+#' Carries a filter on from its last particles. The result is, bit for bit, what one run over all
+#' the observations would have given. R's random seed is neither used nor changed.
 #'
 #' A filter holds its own copy of the model and of `data`, as a chain does (see [mc_continue()]), so
 #' it can be saved with [saveRDS()] and updated in another session.
@@ -33,8 +33,8 @@ pf_update <- function(fit, y, ...) {
   filter <- fit[["filter"]]
   counts <- c(NROW(fit$mean), NROW(fit$sd), length(fit$ess), length(fit$log_lik_steps))
   if (!is.list(filter) || counts[1] == 0 || any(counts != counts[1])) {
-    abort("malformed", "`fit` was altered, so it cannot be updated. Update the result as the filter ",
-          "returned it.")
+    abort("malformed", "`fit` was altered, so it cannot be updated. Update the result as the ",
+          "filter returned it.")
   }
   series <- check_series(y, filter[c("templates", "listed")])
   series$elapsed <- counts[1]

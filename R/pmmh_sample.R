@@ -1,9 +1,9 @@
 #' Particle marginal Metropolis-Hastings
 #'
-#' Samples the posterior of the parameters of a [state_space()] model. It is a random walk Metropolis
-#' sampler in which a particle filter's estimate stands in for the likelihood. That estimate is
-#' unbiased, and a chain keeps it until it moves, so the draws follow the exact posterior for any
-#' number of particles.
+#' Samples the posterior of the parameters of a [state_space()] model. It is a random walk
+#' Metropolis sampler in which a particle filter's estimate stands in for the likelihood. That
+#' estimate is unbiased, and a chain keeps it until it moves, so the draws follow the exact
+#' posterior for any number of particles.
 #'
 #' The parameters named in `init` bind by name to the model's functions and to `log_prior`. A
 #' proposal outside the prior's support is rejected without running the filter, and one at which the
@@ -21,8 +21,8 @@
 #' @param init The parameters' names and starting values, in any form that [mh_sample()] takes.
 #' @param particles The number of particles in each filter.
 #' @param burnin The number of iterations to discard first. The default is that of [mh_sample()].
-#' @return An [mc_chain] of the parameters, with the further fields `particles` and `log_lik_sd`: the
-#'   standard deviation of the log likelihood over 20 filters at the posterior median.
+#' @return An [mc_chain] of the parameters, with the further fields `particles` and `log_lik_sd`:
+#'   the standard deviation of the log likelihood over 20 filters at the posterior median.
 #' @examples
 #' set.seed(1)
 #' model <- state_space(
@@ -76,8 +76,8 @@ check_model_parameters <- function(start, parts) {
   unused <- setdiff(names, used)
   if (length(unused) == 0) return(invisible())
   signal <- if (length(unused) == length(names)) abort else warn
-  signal("unused_parameter", "No function of `model` uses ", enumerate(backtick(unused)), " in `init`. ",
-         "Check the spelling against the functions' arguments.")
+  signal("unused_parameter", "No function of `model` uses ", enumerate(backtick(unused)), " in ",
+         "`init`. Check the spelling against the functions' arguments.")
 }
 
 prepare_log_prior <- function(log_prior, start, data) {
@@ -115,8 +115,8 @@ finish_pmmh <- function(fit, reports) {
   noise <- stats::sd(values[is.finite(values)])
   if (isTRUE(noise > 3)) {
     fit$cautions <- c(noisy_likelihood = paste0(
-      "The filter's log likelihood has a standard deviation of ", format_number(noise, 2), ", so the ",
-      "chains stick and their errors cannot be trusted. Try about ",
+      "The filter's log likelihood has a standard deviation of ", format_number(noise, 2), ", so ",
+      "the chains stick and their errors cannot be trusted. Try about ",
       format_count(signif(kernel$n * noise^2, 1)), " `particles`."
     ))
   }

@@ -39,7 +39,8 @@ plot_filter_state <- function(fit, j, legend, ...) {
   centre <- fit$mean[times, j]
   probs <- fit$filter$probs
   if (length(unique(probs)) > 1) {
-    band <- c(fit$quantiles[times, j, which.min(probs)], rev(fit$quantiles[times, j, which.max(probs)]))
+    band <- c(fit$quantiles[times, j, which.min(probs)],
+              rev(fit$quantiles[times, j, which.max(probs)]))
     name <- paste0(format_number(100 * diff(range(probs))), "% band")
   } else {
     band <- c(centre - 2 * fit$sd[times, j], rev(centre + 2 * fit$sd[times, j]))
@@ -49,7 +50,8 @@ plot_filter_state <- function(fit, j, legend, ...) {
   time_axes(fit, c(band, centre), colnames(fit$mean)[j], legend, ...)
   graphics::polygon(c(times, rev(times)), band, col = colours[2],
                     border = if (length(times) == 1) colours[2] else NA)
-  graphics::lines(times, centre, col = colours[1], lwd = 2, type = if (length(times) == 1) "p" else "l")
+  graphics::lines(times, centre, col = colours[1], lwd = 2,
+                  type = if (length(times) == 1) "p" else "l")
   smoothed <- !is.null(fit$smoothed_mean)
   if (smoothed) graphics::lines(fit$smoothed_mean[, j], col = colours[3], lwd = 2)
   if (legend) {

@@ -1,13 +1,14 @@
 #' The result of a particle filter
 #'
-#' What [particle_filter()] and [pf_update()] return: a plain list that can be saved with [saveRDS()].
+#' What [particle_filter()] and [pf_update()] return: a plain list that can be saved with
+#' [saveRDS()].
 #'
 #' @section Fields:
 #' \describe{
 #'   \item{`log_lik`}{The log of an unbiased estimate of the likelihood.}
 #'   \item{`log_lik_steps`}{Its terms: the log density of each observation given those before it.}
-#'   \item{`mean`, `sd`}{Of the state given the observations so far: matrices with a row for each time
-#'     and a column for each variable.}
+#'   \item{`mean`, `sd`}{Of the state given the observations so far: matrices with a row for each
+#'     time and a column for each variable.}
 #'   \item{`quantiles`}{The same for `probs`: an array of time by variable by probability.}
 #'   \item{`ess`}{The effective number of particles at each time, before any resampling.}
 #'   \item{`resampled`, `missing`}{For each time: whether the particles were resampled on the way to
@@ -25,9 +26,9 @@
 #'
 #' @param x,object An `mc_filter`.
 #' @param variable The names or positions of the variables to show. The default is the first six.
-#' @param type `"state"` for the filtered mean, with a band between the outermost quantiles (or of two
-#'   standard deviations, if there are none) and any smoothed mean. `"paths"` for the smoothed paths.
-#'   `"ess"` for the effective number of particles.
+#' @param type `"state"` for the filtered mean, with a band between the outermost quantiles (or of
+#'   two standard deviations, if there are none) and any smoothed mean. `"paths"` for the smoothed
+#'   paths. `"ess"` for the effective number of particles.
 #' @param row.names,optional Ignored.
 #' @param ... For `plot()`, graphical parameters.
 #' @return `as.data.frame()` has a row for each time and variable, and `summary()` has those of the
@@ -54,18 +55,20 @@ new_mc_filter <- function(run, filter, labels, missing, earlier) {
     rows <- rbind(if (!is.null(old)) matrix(old, NROW(old)), matrix(new, length(run$ess)))
     replace(rows, is.nan(rows), NA)
   }
-  by_variable <- function(values) matrix(values, ncol = length(labels), dimnames = list(NULL, labels))
+  labelled <- function(x) matrix(x, ncol = length(labels), dimnames = list(NULL, labels))
   steps <- c(appended(earlier$log_lik_steps, run$log_lik))
   fields <- list(
     log_lik = sum(steps, na.rm = TRUE), log_lik_steps = steps,
-    mean = by_variable(appended(earlier$mean, run$mean)),
-    sd = by_variable(appended(earlier$sd, run$sd)),
+    mean = labelled(appended(earlier$mean, run$mean)),
+    sd = labelled(appended(earlier$sd, run$sd)),
     quantiles = if (length(filter$probs) > 0) {
-      array(appended(earlier$quantiles, run$quantiles), c(times, length(labels), length(filter$probs)),
-            list(time = NULL, variable = labels, prob = paste0(format_number(100 * filter$probs), "%")))
+      array(appended(earlier$quantiles, run$quantiles),
+            c(times, length(labels), length(filter$probs)),
+            list(time = NULL, variable = labels,
+                 prob = paste0(format_number(100 * filter$probs), "%")))
     },
     ess = c(appended(earlier$ess, run$ess)), resampled = c(earlier$resampled, run$resampled == 1),
-    missing = c(earlier$missing, missing), particles = by_variable(run$states),
+    missing = c(earlier$missing, missing), particles = labelled(run$states),
     log_weights = run$log_weights
   )
   if (filter$paths > 0 && fields$log_lik > -Inf) {
@@ -74,7 +77,7 @@ new_mc_filter <- function(run, filter, labels, missing, earlier) {
     smoothed <- run_job("smc.smooth", args, key = filter$key)
     fields$paths <- array(smoothed$paths, c(filter$paths, times, length(labels)),
                           list(path = NULL, time = NULL, variable = labels))
-    fields[c("smoothed_mean", "smoothed_sd")] <- lapply(smoothed[c("mean", "sd")], by_variable)
+    fields[c("smoothed_mean", "smoothed_sd")] <- lapply(smoothed[c("mean", "sd")], labelled)
     fields$smoothed_ess <- smoothed$ess
   }
   new_result("mc_filter", c(fields, list(filter = filter)), c(earlier$engine, run$engine))
@@ -87,16 +90,16 @@ filter_caution <- function(fit, after = 0) {
   if (!is.na(time)) {
     return(list(cause = "collapse", time = time, message = paste0(
       "The filter collapsed at time ", time, ": none of its ", format_count(n), " particles can ",
-      "explain that observation, so the log likelihood is -Inf. Check the observation and `log_obs`, ",
-      "or use more particles."
+      "explain that observation, so the log likelihood is -Inf. Check the observation and ",
+      "`log_obs`, or use more particles."
     )))
   }
   few <- which(fit$ess < min(3, n / 50) & seq_along(fit$ess) > after)
   if (length(few) == 0) return(NULL)
   list(cause = "weights", time = few[1], message = paste0(
     "At time ", few[1], if (length(few) > 1) paste0(" (and ", length(few) - 1, " more)"),
-    " nearly all the weight was on ", format_number(fit$ess[few[1]], 2), " of the ", format_count(n),
-    " particles, so the results cannot be trusted. ",
+    " nearly all the weight was on ", format_number(fit$ess[few[1]], 2), " of the ",
+    format_count(n), " particles, so the results cannot be trusted. ",
     if (fit$filter$threshold * n < 10) "Raise `threshold`" else "Look for an outlier there",
     ", or use more particles."
   ))
@@ -118,7 +121,8 @@ print.mc_filter <- function(x, ...) {
                     dimnames = list(utils::head(last$variable, 12), paste0(" ", colnames(table))))
     print(table, quote = FALSE, right = TRUE)
     if (nrow(last) > 12) cat("... and", format_count(nrow(last) - 12), "more: see summary().\n")
-    cat("Resampled at ", format_count(sum(x$resampled)), " of the times. Fewest effective particles: ",
+    cat("Resampled at ", format_count(sum(x$resampled)),
+        " of the times. Fewest effective particles: ",
         format_count(round(min(x$ess))), ", at time ", which.min(x$ess), ".\n", sep = "")
   }
   caution <- filter_caution(x)

@@ -9,9 +9,9 @@
 #' numbers stay whole, and the likelihood is never evaluated outside the prior's support.
 #'
 #' @section Standard errors:
-#' Particles that descend from the same draw from the prior are not independent. The result remembers
-#' these families, and `log_z_se`, `summary()` and [mc_expect()] take their errors from the
-#' differences between them. Each stage leaves fewer families, and there is a warning if too few
+#' Particles that descend from the same draw from the prior are not independent. The result
+#' remembers these families, and `log_z_se`, `summary()` and [mc_expect()] take their errors from
+#' the differences between them. Each stage leaves fewer families, and there is a warning if too few
 #' remain. No error can reveal a mode that no particle found.
 #'
 #' @param n The number of particles, at least 20.
@@ -29,7 +29,8 @@
 #' \describe{
 #'   \item{`log_z`, `log_z_se`}{The log of the evidence, which is the prior mean of the likelihood,
 #'     and its standard error.}
-#'   \item{`stages`}{A data frame: each stage's `power`, its `sweeps` of moves and their `accept_rate`.}
+#'   \item{`stages`}{A data frame: each stage's `power`, its `sweeps` of moves and their
+#'     `accept_rate`.}
 #' }
 #' @examples
 #' set.seed(1)
@@ -72,9 +73,10 @@ judge_population <- function(run, moves, advice) {
   n <- length(run$families)
   families <- n^2 / sum(as.double(tabulate(run$families))^2)
   if (families < 5) {
-    warn("families", "After ", length(run$levels), " stages the ", format_count(n), " particles descend ",
-         "from the equivalent of only ", format_number(families, 2), " draws from the prior, so their ",
-         "standard errors cannot be trusted. Raise `n` to ", format_count(signif(30 * n / families, 1)),
+    warn("families", "After ", length(run$levels), " stages the ", format_count(n), " particles ",
+         "descend from the equivalent of only ", format_number(families, 2), " draws from the ",
+         "prior, so their standard errors cannot be trusted. Raise `n` to ",
+         format_count(signif(30 * n / families, 1)),
          " or more.", fields = list(families = families))
   } else if (utils::tail(run$moves, 1) < min(1, moves / 4)) {
     warn("mixing", "At the last stage the particles made only ",

@@ -1,19 +1,20 @@
 #' A state space model
 #'
-#' Describes a hidden Markov process, and how it is observed, by three functions of **one particle**.
-#' Pass the model to [particle_filter()] or [pmmh_sample()].
+#' Describes a hidden Markov process, and how it is observed, by three functions of **one
+#' particle**. Pass the model to [particle_filter()] or [pmmh_sample()].
 #'
 #' The arguments `x` (the state), `y` (the observation) and `t` (the time: 1, 2, ...) bind by name,
 #' in any order, and may be left out. Other arguments are filled from `data`, or from the parameters
 #' of [pmmh_sample()].
 #'
-#' A state is a number, a vector or a matrix, and `x` always has the shape and names that `init` gave
-#' it. If its elements have names, or the columns of the observations do, a function may also take
-#' them as arguments of their own, provided that none is called `x`, `y` or `t`.
+#' A state is a number, a vector or a matrix, and `x` always has the shape and names that `init`
+#' gave it. If its elements have names, or the columns of the observations do, a function may also
+#' take them as arguments of their own, provided that none is called `x`, `y` or `t`.
 #'
 #' @param init A function that draws the state at the first observation, or a distribution from
 #'   [mc_dist()].
-#' @param transition A function that draws the state at time `t`, given the state `x` at time `t - 1`.
+#' @param transition A function that draws the state at time `t`, given the state `x` at time `t -
+#'   1`.
 #' @param log_obs A function that returns the log density of the observation `y` at time `t`, given
 #'   the state `x` at that time.
 #' @param x A model.
@@ -48,7 +49,8 @@ print.mc_state_space <- function(x, ...) {
     text <- if (is.function(part)) deparse(part) else utils::capture.output(print(part))
     text <- paste(trimws(text), collapse = " ")
     room <- max(20, getOption("width") - 18)
-    cat(sprintf("  %-10s  %s%s\n", name, strtrim(text, room), if (nchar(text) > room) " ..." else ""))
+    cat(sprintf("  %-10s  %s%s\n", name, strtrim(text, room),
+                if (nchar(text) > room) " ..." else ""))
   }
   invisible(x)
 }

@@ -35,7 +35,8 @@ vectorised_filter <- function(n, y, a, probs) {
 
 for (probs in list(NULL, c(0.025, 0.5, 0.975))) {
   race(
-    paste0("lemmings filter, 1e5 particles and 100 steps", if (length(probs) > 0) ", with quantiles"),
+    paste0("lemmings filter, 1e5 particles and 100 steps",
+           if (length(probs) > 0) ", with quantiles"),
     "vectorised R", 8,
     function() particle_filter(particles, model, lemmings$y, data = list(a = 0.8), probs = probs),
     function() vectorised_filter(particles, lemmings$y, 0.8, probs),

@@ -30,7 +30,8 @@ test_that("both methods and both goals sample the blurred posterior", {
   share <- diff(pnorm(c(0.5, 1.5), 0, sqrt(10)))
   for (method in c("rejection", "sequential")) {
     by_share <- abc_normal(10000, keep = share, method = method)
-    expect_within_error(by_share$tolerance, 0.5, 0.5 * sqrt(if (method == "rejection") 1e-4 else 4e-4))
+    expect_within_error(by_share$tolerance, 0.5,
+                        0.5 * sqrt(if (method == "rejection") 1e-4 else 4e-4))
     for (x in list(by_share, abc_normal(10000, tolerance = 0.5, method = method))) {
       found <- mc_expect(function(mu) c(mu, mu^2), x)
       expect_within_error(found$estimate, blurred_moments(x$tolerance), found$se)
@@ -74,7 +75,8 @@ test_that("several statistics are scaled, unless the user says how to compare th
   run <- function(unit, ...) {
     simulate <- function(a, b) c(first = rnorm(1, a), second = unit * rnorm(1, b))
     prior <- function() c(a = rnorm(1), b = rnorm(1))
-    withr::with_seed(1, abc_sample(50, prior, simulate, c(second = unit, first = 0), keep = 0.1, ...))
+    set.seed(1)
+    abc_sample(50, prior, simulate, c(second = unit, first = 0), keep = 0.1, ...)
   }
   expect_identical(run(1024)$draws, run(1)$draws)
   expect_within_error(run(1)$scale, sqrt(2), 1.17 * sqrt(2 / 1000))
@@ -94,16 +96,20 @@ test_that("a seed fixes the result on any number of threads", {
 test_that("a tolerance that nothing meets stops early", {
   set.seed(1)
   expect_buffon_error(abc_normal(1000, tolerance = 0), "tolerance", "never match exactly")
-  expect_buffon_error(abc_normal(1000, tolerance = 0.01, max_simulations = 1e4), "tolerance", "would take")
+  expect_buffon_error(abc_normal(1000, tolerance = 0.01, max_simulations = 1e4), "tolerance",
+                      "would take")
   expect_buffon_error(abc_normal(50, tolerance = 0, method = "sequential"), "tolerance", "stalled")
   for (method in c("rejection", "sequential")) {
     expect_buffon_error(abc_sample(50, mc_dist("unif"), function(p) rbinom(1, 10, p), 12,
-                                   tolerance = 1, method = method), "tolerance", "at (a distance of )?2")
+                                   tolerance = 1, method = method), "tolerance",
+                        "at (a distance of )?2")
   }
 })
 
 test_that("bad input names its cause", {
-  run <- function(simulate, observed = 1, ...) abc_sample(50, mc_dist("unif"), simulate, observed, ...)
+  run <- function(simulate, observed = 1, ...) {
+    abc_sample(50, mc_dist("unif"), simulate, observed, ...)
+  }
   set.seed(1)
   expect_buffon_error(with_r_engine(run(function(p) rep(1, 1 + (p > 0.9)))), "value", "`simulate`")
   expect_buffon_error(run(function(p) rnorm(5), statistic = mean), "argument", "applied to both")

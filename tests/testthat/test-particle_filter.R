@@ -28,7 +28,8 @@ test_that("vector states match Kalman's filter, with gaps and with varying lengt
   ragged <- list(0.3, c(1, 0.5), NULL, NA, c(3, -0.2), 2)
   set.seed(1)
   for (y in list(table, ragged)) {
-    exact <- kalman_filter(if (is.list(y)) y else asplit(y, 1), c(0, 0), diag(2), move, diag(2) / 4, 1)
+    exact <- kalman_filter(if (is.list(y)) y else asplit(y, 1), c(0, 0), diag(2), move, diag(2) / 4,
+                           1)
     expect_unbiased(function() {
       fit <- particle_filter(3000, model, y)
       c(exp(fit$log_lik - exact$log_lik), fit$mean, fit$sd)
@@ -79,7 +80,8 @@ test_that("a seed fixes the result on any number of threads, whatever form the d
 })
 
 test_that("a collapse gives -Inf and names the time", {
-  model <- state_space(function() runif(1), function(x) x, function(y, x) dunif(y, 0, x, log = TRUE))
+  model <- state_space(function() runif(1), function(x) x,
+                       function(y, x) dunif(y, 0, x, log = TRUE))
   set.seed(1)
   expect_warning(fit <- particle_filter(200, model, c(0.1, 0.2, 5, 0.1), paths = 2), "time 3",
                  class = "buffon_warning_collapse")

@@ -66,6 +66,7 @@ test_that("bad input names its cause", {
   expect_buffon_error(smc_sample(100, normal, function(x) c(x, x)), "value", "`log_lik`")
   expect_buffon_error(smc_sample(1, normal, identity), "argument", "`n`")
   expect_buffon_error(smc_sample(100, normal, identity, threshold = 1), "argument", "`threshold`")
-  expect_buffon_error(smc_sample(100, mc_dist("discrete", c(0.1, 0.2)), identity), "argument", "whole")
+  expect_buffon_error(smc_sample(100, mc_dist("discrete", c(0.1, 0.2)), identity), "argument",
+                      "whole")
   expect_warning(smc_sample(30, normal, function(x) -1e12 * x^2), class = "buffon_warning_families")
 })

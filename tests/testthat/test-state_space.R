@@ -18,7 +18,8 @@ test_that("states and observations keep their names and shapes", {
   expect_equal(fit$mean, cbind(p = c(1, 3), v = 2))
   expect_equal(fit$log_lik_steps, c(-11, -302))
 
-  square <- state_space(function() diag(2), function(x) x %*% matrix(1:4, 2), function(y, x) -x[1, 2])
+  square <- state_space(function() diag(2), function(x) x %*% matrix(1:4, 2),
+                        function(y, x) -x[1, 2])
   expect_equal(particle_filter(5, square, c(0, 0))$log_lik, -3)
 })
 

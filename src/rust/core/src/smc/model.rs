@@ -99,7 +99,7 @@ impl<'a> Batch<'a> {
         states
     }
 
-    /// Moves the particles on to `step`, or draws them if it is the first time. Returns their states.
+    /// Moves the particles on to `step`, or draws them if it is the first time. Returns them.
     pub fn propagate(&mut self, step: usize, rng: &mut Stream) -> Result<&[f64]> {
         let (model, len) = (self.model, self.len);
         if model.elapsed + step == 0 {
