@@ -27,9 +27,9 @@ plot.mc_filter <- function(x, variable = NULL, type = "state", ...) {
 }
 
 # Axes for `values` over time, with room above them if there is to be a `legend`.
-time_axes <- function(fit, values, ylab, legend, ...) {
+time_axes <- function(fit, values, label, legend, ...) {
   limits <- range(values, finite = TRUE)
-  defaults <- list(x = NA, xlim = c(1, length(fit$ess)), xlab = "time", ylab = ylab,
+  defaults <- list(x = NA, xlim = c(1, length(fit$ess)), xlab = "time", ylab = label,
                    ylim = limits + c(0, if (legend) 0.2 * diff(limits) else 0))
   plot_with(graphics::plot, defaults, ...)
 }

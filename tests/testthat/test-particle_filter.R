@@ -129,6 +129,6 @@ test_that("a filter prints, plots and converts", {
   for (type in c("state", "paths", "ess")) expect_identical(plot(fit, type = type), fit)
   expect_identical(par("mfrow"), c(1L, 1L))
   bare <- particle_filter(50, model, 0, probs = NULL)
-  expect_silent(plot(bare, "b", main = "One time"))
+  expect_silent(plot(bare, "b", main = "One time", ylab = "level"))
   expect_buffon_error(plot(bare, type = "paths"), "argument", "paths")
 })

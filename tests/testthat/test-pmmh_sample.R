@@ -13,8 +13,7 @@ test_that("the lemmings' posterior is exact, even with few particles", {
 })
 
 test_that("parameters reach all three functions, as arguments or as free variables", {
-  # The observations are independent given the parameters: N(mu[1] + shift, 2) and N(mu[2] + shift,
-  # 2).
+  # Given the parameters, observation i is N(mu[i] + shift, 2).
   shift <- 1000
   model <- state_space(function(mu) rnorm(1, mu[1]), function() rnorm(1, mu[2]),
                        function(y, x) dnorm(y, x + shift, log = TRUE))
