@@ -3,7 +3,12 @@
 # Returns the prepared `simulate`, and `statistic` and `distance` where there are any, with the
 # `observed` statistics and their `scale`. `law` is the prepared prior.
 prepare_comparison <- function(law, simulate, observed, statistic, scale, distance, data) {
-  simulate <- prepare_function(simulate, law$layout, data, "simulate", at = prior_draws(law, 1))
+  check_given(observed)
+  prepared <- prepare_function(simulate, law$layout, data, "simulate", at = prior_draws(law, 1))
+  if (prepared$kind == "callback" || prepared$outputs != length(observed)) {
+    check_constant_length(simulate, law, data)
+  }
+  simulate <- prepared
   observed <- check_observed(observed, simulate$template)
   comparison <- list(simulate = simulate)
   if (!identical(statistic, identity)) {
@@ -23,9 +28,21 @@ prepare_comparison <- function(law, simulate, observed, statistic, scale, distan
   c(comparison, list(distance = prepare_distance(distance, observed, data)))
 }
 
+# A few trial simulations, so that a length which varies is not blamed on `observed`.
+check_constant_length <- function(simulate, law, data) {
+  f <- point_function(bind_function(simulate, law$layout, data, "simulate"))
+  points <- prior_draws(law, 5)
+  sizes <- unique(with_private_seed(suppressWarnings(apply(points, 1, function(at) length(f(at))))))
+  if (length(sizes) > 1) {
+    abort("value", "The length of what `simulate` returns changes: it was ", enumerate(sizes),
+          ". It must always be the same. If the data vary in size, have `simulate` return their ",
+          "statistics, and give those of the real data as `observed`.",
+          fields = list(argument = "simulate"))
+  }
+}
+
 # `observed` as doubles in the shape of `template`, which is that of a simulated data set.
 check_observed <- function(observed, template) {
-  check_given(observed)
   if (is.data.frame(observed) && ncol(observed) > 1) observed <- as.matrix(observed)
   values <- check_numbers(observed)
   shape <- if (!is.data.frame(observed)) value_shape(observed)

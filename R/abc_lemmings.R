@@ -5,8 +5,8 @@
 #' probability `plogis(x[t])`. The prior of `a` is uniform between 0 and 1. The two statistics are
 #' the shares of the steps at which `y` goes up and at which it goes down.
 #'
-#' Those statistics are not sufficient, so however small the tolerance, the draws spread more widely
-#' than the true posterior. [pmmh_sample()] samples that.
+#' Those statistics are not sufficient, so however small the tolerance, the draws do not quite
+#' follow the posterior given the whole series. [pmmh_sample()] samples that.
 #'
 #' @param y The series: a vector of at least three zeros and ones.
 #' @param sigma The standard deviation of the state's noise, which is taken as known.

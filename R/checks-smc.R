@@ -36,8 +36,9 @@ check_series <- function(y, known = NULL) {
 # `y` as a matrix with a row for each time, and the columns of `template` if that is not NULL.
 observation_rows <- function(y, template) {
   if (length(dim(y)) > 2) abort_argument("y", "a vector, a table or a list", y)
-  values <- if (is.data.frame(y) && length(y) > 0) {
-    unlist(Map(check_numbers, y, paste0("y$", names(y)), list(max(nrow(y), 1)), na = TRUE))
+  if (any(dim(y) == 0)) abort("argument", "`y` is an empty table.", fields = list(argument = "y"))
+  values <- if (is.data.frame(y)) {
+    unlist(Map(check_numbers, y, paste0("y$", names(y)), list(nrow(y)), na = TRUE), FALSE, FALSE)
   } else {
     check_numbers(y, "y", na = TRUE)
   }

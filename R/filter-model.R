@@ -17,8 +17,31 @@ prepare_model <- function(parts, series, data, start = NULL) {
   layout <- model_layout(init$template, parameters, NULL, data)
   transition <- prepare_function(parts$transition, offer_state(layout, parts$transition, data),
                                  data, "transition", outputs = init$outputs)
+  check_state_order(transition, init, start$starts[[1]])
   model <- list(init = init, transition = transition, log_obs = list())
   add_log_obs(model, parts$log_obs, series, data, parameters, start$starts[[1]])
+}
+
+# States are matched by position, so one that comes back with its names in another order would be
+# scrambled in silence.
+check_state_order <- function(transition, init, parameters) {
+  labels <- names(init$template)
+  if (length(labels) < 2) return(invisible())
+  returned <- names(if (transition$kind == "program") transition$template else {
+    point <- c(first_states(init, parameters, 1), parameters, 2)
+    with_private_seed(tryCatch(suppressWarnings(transition$call(point)), error = function(e) NULL))
+  })
+  if (setequal(returned, labels) && !identical(returned, labels)) {
+    abort("value", "`transition` returns the state in the order ", enumerate(backtick(returned)),
+          ", but `init` has ", enumerate(backtick(labels)), ". Use one order for both, or drop ",
+          "names that R attached by accident with unname().", fields = list(argument = "transition"))
+  }
+}
+
+# `n` draws from the prepared `init` that leave R's generator alone.
+first_states <- function(init, parameters, n) {
+  points <- matrix(as.double(parameters[seq_len(init$inputs)]), n, init$inputs, byrow = TRUE)
+  with_private_seed(suppressWarnings(evaluate_at(init, points)))
 }
 
 # `model` with the user's `log_obs` prepared for each shape in `series` that it cannot yet take.
@@ -90,13 +113,11 @@ check_partly_missing <- function(model, series, parameters) {
   partial <- intersect(times[is.na(series$values)], which(series$forms > 0))
   if (length(partial) == 0) return(invisible())
   step <- partial[1]
-  values <- with_private_seed(suppressWarnings({
-    states <- evaluate_at(model$init, matrix(as.double(parameters[seq_len(model$init$inputs)]), 20,
-                                             model$init$inputs, byrow = TRUE))
-    rest <- c(parameters, (series$elapsed %||% 0) + step, series$values[times == step])
-    points <- cbind(states, matrix(rest, 20, length(rest), byrow = TRUE))
-    evaluate_at(model$log_obs[[series$forms[step]]]$of, points)
-  }))
+  rest <- c(parameters, (series$elapsed %||% 0) + step, series$values[times == step])
+  states <- first_states(model$init, parameters, 20)
+  points <- cbind(states, matrix(rest, nrow(states), length(rest), byrow = TRUE))
+  log_obs <- model$log_obs[[series$forms[step]]]$of
+  values <- with_private_seed(suppressWarnings(evaluate_at(log_obs, points)))
   if (all(is.na(values))) {
     abort("argument", "Observation ", step, " of `y` is partly missing, and `log_obs` gives NA ",
           "for it. Have `log_obs` skip the missing parts, as with sum(..., na.rm = TRUE), or set ",

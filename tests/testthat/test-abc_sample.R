@@ -112,6 +112,7 @@ test_that("bad input names its cause", {
   }
   set.seed(1)
   expect_buffon_error(with_r_engine(run(function(p) rep(1, 1 + (p > 0.9)))), "value", "`simulate`")
+  expect_buffon_error(with_r_engine(run(function(p) rnorm(1 + 100 * p))), "value", "changes")
   expect_buffon_error(run(function(p) rnorm(5), statistic = mean), "argument", "applied to both")
   expect_buffon_error(run(function(p) p * NaN), "not_finite", "All 5,000")
   expect_warning(run(function(p) if (p < 0.5) NaN else p), class = "buffon_warning_nan")

@@ -101,6 +101,7 @@ test_that("bad input names its cause", {
   expect_buffon_error(run(data.frame(a = 1, b = factor("z"))), "argument", "y\\$b")
   expect_buffon_error(run(c(1, Inf)), "argument", "position 2")
   expect_buffon_error(run(numeric()), "argument", "`y`")
+  expect_buffon_error(run(lemmings[0, , drop = FALSE]), "argument", "empty")
   expect_buffon_error(run(list(1, list(2))), "argument", "y\\[\\[2\\]\\]")
   expect_buffon_error(run(threshold = 50), "argument", "`threshold`")
   expect_buffon_error(run(resample = "best"), "argument", "systematic")

@@ -29,3 +29,9 @@ test_that("init may be a distribution, and a transition may call the state anyth
   expect_within_error(particle_filter(2000, model, 1:2)$mean, c(5, 7), 1 / sqrt(2000))
   expect_buffon_error(particle_filter(10, lemmings_model(), 1), "binding", "`a`")
 })
+
+test_that("a state that comes back in another order is refused", {
+  model <- state_space(function() c(a = 1, b = 2), function(a, b) c(b = b, a = a), function() 0)
+  expect_buffon_error(particle_filter(5, model, 1:2), "value", "order")
+  expect_buffon_error(with_r_engine(particle_filter(5, model, 1:2)), "value", "order")
+})

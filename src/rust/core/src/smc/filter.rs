@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use super::check_memory;
 use super::model::{Batch, Model};
 use crate::error::try_filled;
 use crate::math::{ln, vector};
@@ -74,6 +75,7 @@ impl<'a> Filter<'a> {
         if n == 0 {
             return Err(Error::malformed("a filter has no particles"));
         }
+        check_memory(n, 2 * model.size() + 3)?;
         Ok(Self {
             model,
             runner,

@@ -6,8 +6,8 @@
 
 use rand::seq::SliceRandom;
 
-use super::extend_with_rows;
 use super::moves::{Factor, Mover, Steps};
+use super::{check_memory, extend_with_rows};
 use crate::error::try_filled;
 use crate::function::{Function, batch_size, evaluate_rows};
 use crate::math::{exp, ln};
@@ -69,6 +69,7 @@ impl<'a> Population<'a> {
         if n < 2 || size == 0 || score.outputs() == 0 {
             return Err(Error::malformed("a population is empty"));
         }
+        check_memory(n, 2 * (size + score.outputs() + 1) + 4)?;
         let mut table = try_filled(0.0, n.saturating_mul(size + score.outputs() + 1))?;
         let (points, rest) = table.split_at_mut(n * size);
         let (scores, log_priors) = rest.split_at_mut(n * score.outputs());
@@ -76,7 +77,9 @@ impl<'a> Population<'a> {
         evaluate_rows(prior.draw, n, &[], points, first.child(0), runner)?;
         evaluate_rows(score, n, points, scores, first.child(1), runner)?;
         evaluate_rows(prior.log_density, n, points, log_priors, first.child(2), runner)?;
-        let whole = points.chunks_exact(n).map(|x| x.iter().all(|x| x.fract() == 0.0)).collect();
+        // Huge numbers are whole for want of digits, and prove nothing.
+        let is_count = |x: &f64| x.fract() == 0.0 && x.abs() < 1e13;
+        let whole = points.chunks_exact(n).map(|column| column.iter().all(is_count)).collect();
         let mut families = try_filled(0, n)?;
         families.iter_mut().enumerate().for_each(|(i, family)| *family = i);
         Ok(Self {

@@ -3,6 +3,7 @@
 use buffon_core::mcmc::{RandomWalk, Steps, Support};
 use buffon_core::smc::{
     Filter, History, Model, NoisyPosterior, Observation, Settings, Smoothed, binned_quantiles,
+    check_memory,
 };
 use buffon_core::stats::independent::Resampling;
 use buffon_core::{Error, Result};
@@ -67,6 +68,9 @@ pub fn filter(job: &Job, args: &Args) -> Result<Robj> {
     let (series, settings) = (args.list("series")?, read_settings(args, true)?);
     let (model, probs) = (read_model(job, args, &series, 0)?, args.numbers("probs")?);
     let (n, size, times) = (settings.particles, model.size(), model.observations.len());
+    let remembered = if args.flag("remember")? { times } else { 0 };
+    // The filter and its results, and a history that R copies once.
+    check_memory(n, (size + 1) * (4 + 2 * remembered))?;
     let mut filter = Filter::new(&model, settings, job.runner)?;
     if model.elapsed > 0 {
         filter.resume(args.numbers("states")?, args.numbers("log_weights")?)?;
@@ -75,7 +79,6 @@ pub fn filter(job: &Job, args: &Args) -> Result<Robj> {
     let (mut log_lik, mut ess, mut resampled) = (by_time(1)?, by_time(1)?, by_time(1)?);
     let (mut mean, mut sd) = (by_time(size)?, by_time(size)?);
     let mut quantiles = by_time(size * probs.len())?;
-    let remembered = if args.flag("remember")? { times } else { 0 };
     let mut history = filled(job, n * size, remembered, f64::NAN)?;
     let mut ancestors = filled(job, n, remembered, 0.0)?;
 
@@ -162,6 +165,8 @@ pub fn pmmh(job: &Job, args: &Args) -> Result<Robj> {
         model: &read_model(job, &kernel, &series, support.size())?,
         settings: read_settings(&kernel, false)?,
     };
+    let at_once = runner.threads().min(args.objects("chains")?.len());
+    check_memory(target.settings.particles, at_once * (2 * target.model.size() + 3))?;
     let steps = root.map_or(Steps::Noisy, Steps::Fixed);
     drive(job, args, support.size(), || RandomWalk::new(&target, &support, steps, runner))
 }

@@ -12,6 +12,7 @@ use crate::error::try_filled;
 use crate::function::{Function, row};
 use crate::rng::Key;
 use crate::run::Runner;
+use crate::smc::check_memory;
 use crate::{Error, Result};
 
 pub struct Rejection<'a> {
@@ -119,6 +120,8 @@ impl Rejection<'_> {
             return Err(Error::malformed("the simulations do not start at a block"));
         }
         let width = size + values + 1;
+        // The records, and their copies on the way to the result.
+        check_memory(room, 3 * width)?;
         let mut records = try_filled(0.0, (room + block).saturating_mul(width))?;
         records.clear();
         let mut kept = Kept { records, width, simulations: 0, nearest: f64::INFINITY };
