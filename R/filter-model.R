@@ -34,7 +34,8 @@ check_state_order <- function(transition, init, parameters) {
   if (setequal(returned, labels) && !identical(returned, labels)) {
     abort("value", "`transition` returns the state in the order ", enumerate(backtick(returned)),
           ", but `init` has ", enumerate(backtick(labels)), ". Use one order for both, or drop ",
-          "names that R attached by accident with unname().", fields = list(argument = "transition"))
+          "names that R attached by accident with unname().",
+          fields = list(argument = "transition"))
   }
 }
 

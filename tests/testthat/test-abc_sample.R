@@ -123,3 +123,9 @@ test_that("bad input names its cause", {
   expect_buffon_error(run(identity, distance = function(a, b) a - b), "value", "negative")
   expect_buffon_error(run(identity, distance = abs), "argument", "two arguments")
 })
+
+test_that("a seed gives the same numbers as it always has", {
+  set.seed(1)
+  expect_equal(abc_sample(3, mc_dist("unif"), function(p) rnorm(1, p), 1)$draws,
+               c(0.24226172305887, 0.06405701619324, 0.71043261990182), tolerance = 1e-10)
+})

@@ -133,3 +133,9 @@ test_that("a filter prints, plots and converts", {
   expect_silent(plot(bare, "b", main = "One time", ylab = "level"))
   expect_buffon_error(plot(bare, type = "paths"), "argument", "paths")
 })
+
+test_that("a seed gives the same numbers as it always has", {
+  set.seed(1)
+  expect_equal(particle_filter(3000, nile_model(), Nile)$log_lik, -639.4179930911,
+               tolerance = 1e-11)
+})

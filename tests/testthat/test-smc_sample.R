@@ -70,3 +70,9 @@ test_that("bad input names its cause", {
                       "whole")
   expect_warning(smc_sample(30, normal, function(x) -1e12 * x^2), class = "buffon_warning_families")
 })
+
+test_that("a seed gives the same numbers as it always has", {
+  set.seed(1)
+  expect_equal(smc_sample(100, mc_dist("norm"), function(x) -10 * x^2)$log_z, -1.462017420614,
+               tolerance = 1e-10)
+})
