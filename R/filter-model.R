@@ -27,7 +27,9 @@ prepare_model <- function(parts, series, data, start = NULL) {
 check_state_order <- function(transition, init, parameters) {
   labels <- names(init$template)
   if (length(labels) < 2) return(invisible())
-  returned <- names(if (transition$kind == "program") transition$template else {
+  returned <- names(if (transition$kind == "program") {
+    transition$template
+  } else {
     point <- c(first_states(init, parameters, 1), parameters, 2)
     with_private_seed(tryCatch(suppressWarnings(transition$call(point)), error = function(e) NULL))
   })

@@ -20,14 +20,14 @@ abc_lemmings(n = 1000, y = buffon::lemmings$y, sigma = 1, ...)
 An \link{mc_sample} of \code{a}, with the fields that \code{\link[=abc_sample]{abc_sample()}} gives.
 }
 \description{
-Estimates the persistence \code{a} of the \link{lemmings} model with \code{\link[=abc_sample]{abc_sample()}}. The hidden state follows
-\code{x[t] = a * x[t - 1] + sigma * rnorm(1)} from \code{x[0] = 0}, and \code{y[t]} is 1 with probability
-\code{plogis(x[t])}. The prior of \code{a} is uniform between 0 and 1. The two statistics are the shares of
-the steps at which \code{y} goes up and at which it goes down.
+Estimates the persistence \code{a} of the \link{lemmings} model with \code{\link[=abc_sample]{abc_sample()}}. The hidden state
+follows \code{x[t] = a * x[t - 1] + sigma * rnorm(1)} from \code{x[0] = 0}, and \code{y[t]} is 1 with
+probability \code{plogis(x[t])}. The prior of \code{a} is uniform between 0 and 1. The two statistics are
+the shares of the steps at which \code{y} goes up and at which it goes down.
 }
 \details{
-Those statistics are not sufficient, so however small the tolerance, the draws spread more widely
-than the true posterior. \code{\link[=pmmh_sample]{pmmh_sample()}} samples that.
+Those statistics are not sufficient, so however small the tolerance, the draws do not quite
+follow the posterior given the whole series. \code{\link[=pmmh_sample]{pmmh_sample()}} samples that.
 }
 \examples{
 set.seed(1)

@@ -27,12 +27,13 @@ abc_sample(
 \item{prior}{A distribution from \code{\link[=mc_dist]{mc_dist()}}, \code{\link[=mc_joint]{mc_joint()}}, \code{\link[=mc_mixture]{mc_mixture()}} or \code{\link[=mc_custom]{mc_custom()}}. For
 rejection, a function of no arguments that draws the parameters serves too.}
 
-\item{simulate}{A function of the parameters that returns one data set: a numeric vector or matrix,
-always of the same size.}
+\item{simulate}{A function of the parameters that returns one data set: a numeric vector or
+matrix, always of the same size.}
 
 \item{observed}{The real data, in the form that \code{simulate} returns.}
 
-\item{statistic}{A function of one data set that returns its summary statistics, a numeric vector.}
+\item{statistic}{A function of one data set that returns its summary statistics, a numeric
+vector.}
 
 \item{tolerance}{The largest distance to accept. With 0 the statistics must match exactly.}
 
@@ -46,14 +47,14 @@ else masks the variable of that name, as \code{\link[=with]{with()}} does.}
 
 \item{scale}{What to divide the statistics by: one positive number, or one for each.}
 
-\item{distance}{A function of two arguments, the simulated statistics and the observed, that returns
-their distance.}
+\item{distance}{A function of two arguments, the simulated statistics and the observed, that
+returns their distance.}
 
 \item{adjust}{\code{TRUE} for regression adjustment.}
 
-\item{max_simulations}{The most simulations to spend. The run stops with an error as soon as it is
-clear that they will not be enough. The default is 100,000 for each draw, or 10,000 if a function
-runs in R. It does not apply to rejection with \code{keep}.}
+\item{max_simulations}{The most simulations to spend. The run stops with an error as soon as it
+is clear that they will not be enough. The default is 100,000 for each draw, or 10,000 if a
+function runs in R. It does not apply to rejection with \code{keep}.}
 
 \item{...}{Not used: a misspelt argument is an error.}
 }
@@ -79,21 +80,22 @@ the Monte Carlo error, and not that approximation.
 \section{Distance}{
 
 The distance between two data sets is the Euclidean distance between their statistics. A single
-statistic keeps its own units. Several are each first divided by their spread (the median absolute
-deviation) over 1,000 simulations from the prior, so that none dominates by its units alone.
-\code{scale} or \code{distance} overrides this. A simulation whose distance is \code{NaN} or \code{NA} is rejected,
-with a warning.
+statistic keeps its own units. Several are each first divided by their spread (the median
+absolute deviation) over 1,000 simulations from the prior, so that none dominates by its units
+alone. \code{scale} or \code{distance} overrides this. A simulation whose distance is \code{NaN} or \code{NA} is
+rejected, with a warning.
 }
 
 \section{Methods}{
 
 \itemize{
-\item \code{"rejection"} simulates from the prior alone, and its draws are independent. With \code{tolerance} it
-runs until \code{n} are near enough. With \code{keep} it makes \code{n / keep} simulations and keeps the nearest.
+\item \code{"rejection"} simulates from the prior alone, and its draws are independent. With \code{tolerance}
+it runs until \code{n} are near enough. With \code{keep} it makes \code{n / keep} simulations and keeps the
+nearest.
 \item \code{"sequential"} lowers the tolerance in stages. Each copies the nearer half of the particles and
 moves the copies by fresh simulations, so it wastes few on hopeless parameters. It has the same
-target, and pays when the posterior is much narrower than the prior. It needs the prior's density.
-Its standard errors are those of \code{\link[=smc_sample]{smc_sample()}}.
+target, and pays when the posterior is much narrower than the prior. It needs the prior's
+density. Its standard errors are those of \code{\link[=smc_sample]{smc_sample()}}.
 }
 
 Memory grows with the draws kept, and not with the simulations made.
@@ -101,10 +103,10 @@ Memory grows with the draws kept, and not with the simulations made.
 
 \section{Regression adjustment}{
 
-With \code{adjust = TRUE}, the parameters are regressed on the statistics, and each draw is moved along
-the fitted plane to where it would lie had its statistics matched the observed. That removes much of
-the effect of a wide tolerance. A parameter that the prior bounds is adjusted on the log or logit
-scale, and a discrete one is left alone.
+With \code{adjust = TRUE}, the parameters are regressed on the statistics, and each draw is moved
+along the fitted plane to where it would lie had its statistics matched the observed. That
+removes much of the effect of a wide tolerance. A parameter that the prior bounds is adjusted on
+the log or logit scale, and a discrete one is left alone.
 }
 
 \examples{

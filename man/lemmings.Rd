@@ -15,8 +15,8 @@ lemmings
 }
 \description{
 A \strong{simulated} series of 100 years, in each of which lemmings were either plentiful or not. It
-comes from the model \code{x[t] = 0.8 * x[t - 1] + rnorm(1)} with \code{x[0] = 0}, in which \code{y[t]} is 1 with
-probability \code{plogis(x[t])}. The state \code{x} is hidden.
+comes from the model \code{x[t] = 0.8 * x[t - 1] + rnorm(1)} with \code{x[0] = 0}, in which \code{y[t]} is 1
+with probability \code{plogis(x[t])}. The state \code{x} is hidden.
 }
 \examples{
 plot(lemmings$y, type = "h", xlab = "year", ylab = "plenty")

@@ -24,9 +24,9 @@
 
 \item{variable}{The names or positions of the variables to show. The default is the first six.}
 
-\item{type}{\code{"state"} for the filtered mean, with a band between the outermost quantiles (or of two
-standard deviations, if there are none) and any smoothed mean. \code{"paths"} for the smoothed paths.
-\code{"ess"} for the effective number of particles.}
+\item{type}{\code{"state"} for the filtered mean, with a band between the outermost quantiles (or of
+two standard deviations, if there are none) and any smoothed mean. \code{"paths"} for the smoothed
+paths. \code{"ess"} for the effective number of particles.}
 
 \item{...}{For \code{plot()}, graphical parameters.}
 
@@ -38,15 +38,16 @@ last time. \code{logLik()} gives the log likelihood, with unknown degrees of fre
 \code{plot()} return \code{x} invisibly.
 }
 \description{
-What \code{\link[=particle_filter]{particle_filter()}} and \code{\link[=pf_update]{pf_update()}} return: a plain list that can be saved with \code{\link[=saveRDS]{saveRDS()}}.
+What \code{\link[=particle_filter]{particle_filter()}} and \code{\link[=pf_update]{pf_update()}} return: a plain list that can be saved with
+\code{\link[=saveRDS]{saveRDS()}}.
 }
 \section{Fields}{
 
 \describe{
 \item{\code{log_lik}}{The log of an unbiased estimate of the likelihood.}
 \item{\code{log_lik_steps}}{Its terms: the log density of each observation given those before it.}
-\item{\code{mean}, \code{sd}}{Of the state given the observations so far: matrices with a row for each time
-and a column for each variable.}
+\item{\code{mean}, \code{sd}}{Of the state given the observations so far: matrices with a row for each
+time and a column for each variable.}
 \item{\code{quantiles}}{The same for \code{probs}: an array of time by variable by probability.}
 \item{\code{ess}}{The effective number of particles at each time, before any resampling.}
 \item{\code{resampled}, \code{missing}}{For each time: whether the particles were resampled on the way to

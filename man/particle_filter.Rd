@@ -23,8 +23,8 @@ particle_filter(
 
 \item{y}{The observations: a vector or time series, a matrix or data frame with a row for each
 time, or a list of numeric vectors or matrices whose sizes may vary. An observation that is all
-\code{NA}, or empty, is missing: the particles move on without it, so \code{NA}s at the end give a forecast.
-One that is partly \code{NA} is passed to \code{log_obs} as it is.}
+\code{NA}, or empty, is missing: the particles move on without it, so \code{NA}s at the end give a
+forecast. One that is partly \code{NA} is passed to \code{log_obs} as it is.}
 
 \item{resample}{How to resample: \code{"systematic"}, \code{"stratified"}, \code{"residual"} or \code{"multinomial"}.
 The last is the simplest and the noisiest.}

@@ -18,8 +18,8 @@ given bare: a vector for one row of a table, or one element of a list.}
 An \link{mc_filter} with the old times followed by the new.
 }
 \description{
-Carries a filter on from its last particles. The result is, bit for bit, what one run over all the
-observations would have given. R's random seed is neither used nor changed.
+Carries a filter on from its last particles. The result is, bit for bit, what one run over all
+the observations would have given. R's random seed is neither used nor changed.
 }
 \details{
 A filter holds its own copy of the model and of \code{data}, as a chain does (see \code{\link[=mc_continue]{mc_continue()}}), so

@@ -31,8 +31,8 @@ pmmh_sample(
 
 \item{y}{The observations: a vector or time series, a matrix or data frame with a row for each
 time, or a list of numeric vectors or matrices whose sizes may vary. An observation that is all
-\code{NA}, or empty, is missing: the particles move on without it, so \code{NA}s at the end give a forecast.
-One that is partly \code{NA} is passed to \code{log_obs} as it is.}
+\code{NA}, or empty, is missing: the particles move on without it, so \code{NA}s at the end give a
+forecast. One that is partly \code{NA} is passed to \code{log_obs} as it is.}
 
 \item{log_prior}{A function of the parameters that returns their log prior density up to a
 constant, or a distribution from \code{\link[=mc_dist]{mc_dist()}} or \code{\link[=mc_joint]{mc_joint()}}.}
@@ -67,14 +67,14 @@ The last is the simplest and the noisiest.}
 \item{...}{Not used: a misspelt argument is an error.}
 }
 \value{
-An \link{mc_chain} of the parameters, with the further fields \code{particles} and \code{log_lik_sd}: the
-standard deviation of the log likelihood over 20 filters at the posterior median.
+An \link{mc_chain} of the parameters, with the further fields \code{particles} and \code{log_lik_sd}:
+the standard deviation of the log likelihood over 20 filters at the posterior median.
 }
 \description{
-Samples the posterior of the parameters of a \code{\link[=state_space]{state_space()}} model. It is a random walk Metropolis
-sampler in which a particle filter's estimate stands in for the likelihood. That estimate is
-unbiased, and a chain keeps it until it moves, so the draws follow the exact posterior for any
-number of particles.
+Samples the posterior of the parameters of a \code{\link[=state_space]{state_space()}} model. It is a random walk
+Metropolis sampler in which a particle filter's estimate stands in for the likelihood. That
+estimate is unbiased, and a chain keeps it until it moves, so the draws follow the exact
+posterior for any number of particles.
 }
 \details{
 The parameters named in \code{init} bind by name to the model's functions and to \code{log_prior}. A

@@ -39,7 +39,8 @@ An \link{mc_sample} without weights, with these further fields.
 \describe{
 \item{\code{log_z}, \code{log_z_se}}{The log of the evidence, which is the prior mean of the likelihood,
 and its standard error.}
-\item{\code{stages}}{A data frame: each stage's \code{power}, its \code{sweeps} of moves and their \code{accept_rate}.}
+\item{\code{stages}}{A data frame: each stage's \code{power}, its \code{sweeps} of moves and their
+\code{accept_rate}.}
 }
 }
 \description{
@@ -54,9 +55,9 @@ numbers stay whole, and the likelihood is never evaluated outside the prior's su
 }
 \section{Standard errors}{
 
-Particles that descend from the same draw from the prior are not independent. The result remembers
-these families, and \code{log_z_se}, \code{summary()} and \code{\link[=mc_expect]{mc_expect()}} take their errors from the
-differences between them. Each stage leaves fewer families, and there is a warning if too few
+Particles that descend from the same draw from the prior are not independent. The result
+remembers these families, and \code{log_z_se}, \code{summary()} and \code{\link[=mc_expect]{mc_expect()}} take their errors from
+the differences between them. Each stage leaves fewer families, and there is a warning if too few
 remain. No error can reveal a mode that no particle found.
 }
 

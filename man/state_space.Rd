@@ -26,17 +26,17 @@ the state \code{x} at that time.}
 A list of the three functions, of class \code{mc_state_space}.
 }
 \description{
-Describes a hidden Markov process, and how it is observed, by three functions of \strong{one particle}.
-Pass the model to \code{\link[=particle_filter]{particle_filter()}} or \code{\link[=pmmh_sample]{pmmh_sample()}}.
+Describes a hidden Markov process, and how it is observed, by three functions of \strong{one
+particle}. Pass the model to \code{\link[=particle_filter]{particle_filter()}} or \code{\link[=pmmh_sample]{pmmh_sample()}}.
 }
 \details{
 The arguments \code{x} (the state), \code{y} (the observation) and \code{t} (the time: 1, 2, ...) bind by name,
 in any order, and may be left out. Other arguments are filled from \code{data}, or from the parameters
 of \code{\link[=pmmh_sample]{pmmh_sample()}}.
 
-A state is a number, a vector or a matrix, and \code{x} always has the shape and names that \code{init} gave
-it. If its elements have names, or the columns of the observations do, a function may also take
-them as arguments of their own, provided that none is called \code{x}, \code{y} or \code{t}.
+A state is a number, a vector or a matrix, and \code{x} always has the shape and names that \code{init}
+gave it. If its elements have names, or the columns of the observations do, a function may also
+take them as arguments of their own, provided that none is called \code{x}, \code{y} or \code{t}.
 }
 \examples{
 # A random walk seen through noise
