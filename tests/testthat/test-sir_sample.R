@@ -25,6 +25,13 @@ test_that("the error includes the parent's, however many draws are taken", {
   }
 })
 
+test_that("many copies of a few draws give the interval of those few", {
+  set.seed(3)
+  few <- c(2, 7, 1, 8, 3, 9)
+  copies <- sir_sample(6000, few, "systematic")
+  expect_equal(c(confint(mc_expect(identity, copies))), c(t.test(few)$conf.int), tolerance = 1e-3)
+})
+
 test_that("rows stay whole, and bad arguments are explained", {
   x <- sir_sample(50, mc_reweight(cbind(a = 1:40, b = -(1:40)), function(a) a > 20))
   expect_identical(x$draws[, "a"], -x$draws[, "b"])
