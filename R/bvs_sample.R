@@ -5,15 +5,15 @@
 #' are in the model for others that are not.
 #'
 #' The intercept is in every model. It and `log(sigma)` have flat priors. The included coefficients
-#' have Zellner's g-prior: they are normal with mean zero and `g` times the covariance of their least
-#' squares estimates. With `N` observations, the Bayes factor of a model with `q` predictors against
-#' the model with none is then
+#' have Zellner's g-prior: they are normal with mean zero and `g` times the covariance of their
+#' least squares estimates. With `N` observations, the Bayes factor of a model with `q` predictors
+#' against the model with none is then
 #' \deqn{(1 + g)^{(N - 1 - q) / 2} (1 + g (1 - R^2))^{-(N - 1) / 2}.}{
 #'   (1 + g)^((N - 1 - q) / 2) * (1 + g * (1 - R^2))^(-(N - 1) / 2).}
 #'
-#' Each column of the model matrix is a predictor, so the levels of a factor enter one by one. A model
-#' whose predictors are collinear has probability zero. There may be up to 5,000 predictors, and more
-#' predictors than observations; choose a `prior` that favours small models then.
+#' Each column of the model matrix is a predictor, so the levels of a factor enter one by one. A
+#' model whose predictors are collinear has probability zero. There may be up to 5,000 predictors,
+#' and more predictors than observations; choose a `prior` that favours small models then.
 #'
 #' @inheritParams chain_arguments
 #' @param formula The largest model, as for [lm()]: for example `y ~ .`.
@@ -25,7 +25,8 @@
 #'   which lets in fewer idle predictors when there are many.
 #' @param chains The number of chains, which run in parallel. The first starts with no predictors
 #'   and the others with a random few.
-#' @return An [mc_selection], which is an [mc_chain] with inclusion probabilities and the best models.
+#' @return An [mc_selection], which is an [mc_chain] with inclusion probabilities and the best
+#' models.
 #'   Its variables are `(Intercept)`, a coefficient for each predictor (zero when it is left out),
 #'   `sigma`, `model_size` and `r_squared`.
 #' @examples
@@ -42,7 +43,8 @@ bvs_sample <- function(n, formula, data = NULL, g = NULL, prior = 0.5, burnin = 
   p <- ncol(columns) - 1
   kernel <- c(list(g = check_number(g %||% nrow(columns), "g", min = 0, max = 1e15, open = TRUE),
                    log_prior = log_model_prior(prior, p)), correlate_columns(columns))
-  labels <- make.unique(c("(Intercept)", colnames(columns)[1:p], "sigma", "model_size", "r_squared"))
+  labels <- make.unique(c("(Intercept)", colnames(columns)[1:p],
+                          "sigma", "model_size", "r_squared"))
   check_result_size(run$n * run$chains * length(labels))
   few <- function() seq_len(p) %in% sample.int(p, min(p %/% 2, nrow(columns) %/% 4, 20))
   starts <- c(list(numeric(p)), replicate(run$chains - 1, few(), simplify = FALSE))
@@ -66,8 +68,8 @@ regression_columns <- function(formula, data) {
     stats::model.frame(formula, data, na.action = stats::na.pass, drop.unused.levels = TRUE)
   })
   terms <- attr(frame, "terms")
-  if (attr(terms, "intercept") == 0) refuse("`formula` must keep the intercept: all models have one.")
-  if (length(attr(terms, "term.labels")) == 0) refuse("`formula` has no predictors to select among.")
+  if (attr(terms, "intercept") == 0) refuse("`formula` must keep the intercept.")
+  if (length(attr(terms, "term.labels")) == 0) refuse("`formula` has no predictors to select.")
   if (nrow(frame) < 3) refuse("`data` must have at least 3 rows, not ", nrow(frame), ".")
   for (name in names(frame)[rowSums(attr(terms, "factors")) > 0]) {
     check_data_entry(frame[[name]], paste0("data$", name))
@@ -89,12 +91,13 @@ correlate_columns <- function(columns) {
   bad <- which(!is.finite(spreads) | spreads <= 1e-14 * sqrt(nrow(columns)) * abs(means))[1]
   if (!is.na(bad)) {
     abort("argument", "In `data`, `", colnames(columns)[bad], "` ",
-          if (is.finite(spreads[bad])) "is constant" else "has values that are not finite or are huge",
+          if (is.finite(spreads[bad])) "is constant" else "is not finite, or is huge",
           ", so it cannot be in the regression.", fields = list(argument = "data"))
   }
   correlations <- crossprod(centred / rep(spreads, each = nrow(columns)))
   last <- ncol(columns)
-  list(among = as.double(correlations[-last, -last]), with_response = unname(correlations[-last, last]),
+  list(among = as.double(correlations[-last, -last]),
+       with_response = unname(correlations[-last, last]),
        means = unname(means), spreads = unname(spreads), observations = nrow(columns))
 }
 

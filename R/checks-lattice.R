@@ -32,7 +32,8 @@ check_lattice_size <- function(dim, each, chains, arg) {
 check_lattice_init <- function(init, dim, values) {
   if (identical(init, "ordered") || identical(init, "random")) return(init)
   if (!is.matrix(init) || !is.numeric(init) || any(dim(init) != dim)) {
-    abort_argument("init", paste("\"ordered\", \"random\" or a", dim[1], "by", dim[2], "matrix"), init)
+    abort_argument("init", paste("\"ordered\", \"random\" or a", dim[1], "by", dim[2], "matrix"),
+                   init)
   }
   classes <- match(init, values)
   if (anyNA(classes)) {

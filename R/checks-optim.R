@@ -23,7 +23,8 @@ check_search_space <- function(init, lower, upper, restarts, method) {
     space <- check_init(init, 1)
     if (method == "gradient") restarts <- restarts %||% 1
   }
-  bounds <- check_bounds(by_variable(lower, space$labels, -Inf), by_variable(upper, space$labels, Inf),
+  bounds <- check_bounds(by_variable(lower, space$labels, -Inf),
+                         by_variable(upper, space$labels, Inf),
                          space$layout$size)
   if (!all(is.finite(bounds$upper - bounds$lower)) && (is.null(init) || method == "search")) {
     needs <- if (method == "search") "Random search needs" else "Give a start as `init`, or else"
@@ -39,9 +40,9 @@ check_starts_inside <- function(space, bounds) {
   for (point in space$starts) {
     j <- which(point < pmax(bounds$lower, -1e100) | point > pmin(bounds$upper, 1e100))[1]
     if (!is.na(j)) {
-      abort("init", "`init` has ", format_point(point[j], space$labels[j]), ", but must lie between ",
-            max(bounds$lower[j], -1e100), " and ", min(bounds$upper[j], 1e100), ".",
-            fields = list(point = point))
+      abort("init", "`init` has ", format_point(point[j], space$labels[j]), ", but must lie ",
+            "between ", max(bounds$lower[j], -1e100), " and ", min(bounds$upper[j], 1e100),
+            ".", fields = list(point = point))
     }
   }
 }
@@ -52,8 +53,8 @@ check_optim_tuning <- function(tuning, method, space, data) {
   owners <- ifelse(given %in% c("step_size", "spacing"), "gradient", "anneal")
   stray <- which(owners != method)[1]
   if (!is.na(stray)) {
-    abort("argument", "`", given[stray], "` belongs to `method = \"", owners[stray], "\"`, not to \"",
-          method, "\".", fields = list(argument = given[stray]))
+    abort("argument", "`", given[stray], "` belongs to `method = \"", owners[stray],
+          "\"`, not to \"", method, "\".", fields = list(argument = given[stray]))
   }
   if (method == "anneal") return(check_annealing(tuning, space$labels, data))
   Map(prepare_sequence, tuning[given], given, list(data))
@@ -68,9 +69,10 @@ check_annealing <- function(tuning, labels, data) {
   if (own && !is.null(tuning$temperature)) {
     abort_argument("temperature", "left out when `schedule` is a function", tuning$temperature)
   }
+  temperature <- tuning$temperature
   list(schedule = if (own) prepare_sequence(schedule, "schedule", data),
        logarithmic = identical(schedule, "logarithmic"),
-       temperature = if (!is.null(tuning$temperature)) check_positive(tuning$temperature, "temperature"),
+       temperature = if (!is.null(temperature)) check_positive(temperature),
        step_sd = if (!is.null(tuning$step_sd)) step_root(tuning$step_sd, NULL, labels),
        polish = check_number(tuning$polish %||% 0.3, "polish", min = 0, max = 1))
 }

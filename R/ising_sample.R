@@ -1,11 +1,11 @@
 #' The Ising model
 #'
 #' Draws spins of -1 and +1 on a rectangular lattice with probability proportional to
-#' `exp(-J * U + field * sum(spins))`, where `U` is the number of neighbouring pairs that are unlike.
-#' An iteration is one sweep of the whole lattice.
+#' `exp(-J * U + field * sum(spins))`, where `U` is the number of neighbouring pairs that are
+#' unlike. An iteration is one sweep of the whole lattice.
 #'
-#' `J` is twice the physicists' coupling over temperature. On a large lattice with no field, one sign
-#' takes over when `J` exceeds the critical value `log(1 + sqrt(2))`, or 0.881.
+#' `J` is twice the physicists' coupling over temperature. On a large lattice with no field, one
+#' sign takes over when `J` exceeds the critical value `log(1 + sqrt(2))`, or 0.881.
 #'
 #' @section Methods:
 #' * `"gibbs"` redraws each site given its neighbours. It has the quickest sweeps.

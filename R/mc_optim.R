@@ -1,19 +1,20 @@
 #' Monte Carlo optimisation
 #'
 #' Looks for the maximum of a function with a budget of `n` evaluations. The function may have many
-#' modes, corners and jumps, and its values may be noisy. The budget is shared among independent runs
-#' in parallel, and the best is returned. If few of the runs agree, a higher mode may have been missed.
+#' modes, corners and jumps, and its values may be noisy. The budget is shared among independent
+#' runs in parallel, and the best is returned. If few of the runs agree, a higher mode may have been
+#' missed.
 #'
 #' @section Methods:
 #' * `"anneal"` is simulated annealing. A proposal that changes the function by `d` is accepted with
 #'   probability `min(1, exp(d / T))`, while the temperature `T` falls. By default the proposals mix
-#'   jumps of all lengths with small steps that tune themselves, and the run ends by climbing from the
-#'   best point seen.
+#'   jumps of all lengths with small steps that tune themselves, and the run ends by climbing from
+#'   the best point seen.
 #' * `"search"` takes the best of independent uniform points, and needs finite bounds.
 #' * `"gradient"` draws a unit vector `z` at step `t`, and moves from `x` by
-#'   `step_size(t) * z * (f(x + b * z) - f(x - b * z)) / (2 * b)`, where `b` is `spacing(t)`. It finds
-#'   a mode near its start. By default both sequences decrease to zero, and steps are divided by the
-#'   size of recent slopes.
+#'   `step_size(t) * z * (f(x + b * z) - f(x - b * z)) / (2 * b)`, where `b` is `spacing(t)`. It
+#'   finds a mode near its start. By default both sequences decrease to zero, and steps are divided
+#'   by the size of recent slopes.
 #'
 #' Bounds tell the methods how far to look, so give them when you can. Without them, the longest
 #' moves in a variable are about ten times its best value so far, and at least 10.
@@ -23,27 +24,28 @@
 #'
 #' @section Noisy functions:
 #' The best value seen of a noisy function, such as a particle filter's log likelihood, is only the
-#' luckiest. Annealing and the gradient method therefore return the mean of their late positions. Up to
-#' 15% of the budget goes to measuring each run's end, and then the winner's `value`, afresh.
+#' luckiest. Annealing and the gradient method therefore return the mean of their late positions. Up
+#' to 15% of the budget goes to measuring each run's end, and then the winner's `value`, afresh.
 #'
 #' @inheritParams shared_arguments
 #' @param n The most evaluations of `f` in all runs together: at least 10 for each run.
 #' @param f A function of one point that returns one number.
-#' @param init Where the first run starts: a numeric vector, whose names become the variables' names,
-#'   or a named list of numbers, vectors and matrices. The other runs start at random. To choose all
-#'   the starts, give an unnamed list of them, or a function that returns one. With finite bounds,
-#'   `init` may be left out.
+#' @param init Where the first run starts: a numeric vector, whose names become the variables'
+#'   names, or a named list of numbers, vectors and matrices. The other runs start at random. To
+#'   choose all the starts, give an unnamed list of them, or a function that returns one. With
+#'   finite bounds, `init` may be left out.
 #' @param lower,upper Bounds on the variables: one number, one for each variable, or a named vector
-#'   for some of them. `f` is never evaluated outside them. Without `init`, their length and names are
-#'   those of the point.
+#'   for some of them. `f` is never evaluated outside them. Without `init`, their length and names
+#'   are those of the point.
 #' @param method `"anneal"`, `"search"` or `"gradient"`.
 #' @param maximize `FALSE` looks for the minimum.
 #' @param restarts The number of runs. The default is up to 4, as long as each has 1,000 evaluations
 #'   for each variable. For the gradient method from one `init` it is 1.
-#' @param noisy Whether `f` gives different values at one point. The default is to try it three times.
+#' @param noisy Whether `f` gives different values at one point. The default is to try it three
+#'   times.
 #' @param schedule For annealing, how the temperature falls: `"geometric"` (the default) to a
-#'   ten-thousandth of its first value, `"logarithmic"` as `1 / log(1 + t)`, or a function of the step
-#'   `t = 1, 2, ...` that returns the temperature.
+#'   ten-thousandth of its first value, `"logarithmic"` as `1 / log(1 + t)`, or a function of the
+#'   step `t = 1, 2, ...` that returns the temperature.
 #' @param temperature For annealing, the first temperature. The default is the range of the best
 #'   quarter of up to 200 random values of `f`.
 #' @param step_sd For annealing by a plain random walk, the standard deviation of its normal steps:
@@ -75,7 +77,7 @@ mc_optim <- function(n, f, init = NULL, lower = -Inf, upper = Inf, method = "ann
   if (!is.null(restarts)) restarts <- check_count(restarts, max = min(n %/% 10, 1e5))
   space <- check_search_space(init, lower, upper, restarts, method)
   restarts <- space$restarts %||% min(max(n %/% (1000 * space$layout$size), 1), 4)
-  if (n < 10 * restarts) abort_argument("n", paste("at least 10 for each of", restarts, "starts"), n)
+  if (n < 10 * restarts) abort_argument("n", paste("at least", 10 * restarts, "(10 a start)"), n)
   check_result_size(restarts * space$layout$size, "restarts")
   tuning <- list(schedule = schedule, temperature = temperature, step_sd = step_sd, polish = polish,
                  step_size = step_size, spacing = spacing)
@@ -117,9 +119,9 @@ check_settled <- function(fit) {
   j <- which(open & far & moving)[1]
   if (is.na(j)) return(fit)
   fit$cautions <- c(convergence = paste0(
-    "The search was still moving outwards when it ended, at ", format_point(end[j]), ". If `f` has a ",
-    if (fit$maximize) "maximum" else "minimum", ", raise `n` or start nearer. If not, check ",
-    "`maximize`, or give `lower` and `upper`."
+    "The search was still moving outwards when it ended, at ", format_point(end[j]), ". If `f` ",
+    "has a ", if (fit$maximize) "maximum" else "minimum", ", raise `n` or start nearer. If not, ",
+    "check `maximize`, or give `lower` and `upper`."
   ))
   warn("convergence", fit$cautions)
   fit

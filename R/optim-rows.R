@@ -2,8 +2,8 @@
 #
 # The prepared function takes the parameters followed by those columns of a row that it uses.
 
-# Returns the prepared function `f`, the `table` with one row after another, and the counts `rows` and
-# `batch`. `start` comes from check_init().
+# Returns the prepared function `f`, the `table` with one row after another, and the counts `rows`
+# and `batch`. `start` comes from check_init().
 prepare_row_function <- function(f, arg, start, rows, batch, data) {
   if (is.primitive(check_function(f, arg))) abort_argument(arg, "a function typed in R", f)
   columns <- check_rows(rows)
@@ -18,10 +18,11 @@ prepare_row_function <- function(f, arg, start, rows, batch, data) {
   }
   wanted <- names(formals(f))
   whole_row <- isTRUE(wholes$row %in% wanted)
-  used <- whole_row | names(columns) %in% wanted | paste0(wholes$row, "$", names(columns)) %in% wanted
+  used <- whole_row | names(columns) %in% wanted |
+    paste0(wholes$row, "$", names(columns)) %in% wanted
   if (!any(used)) {
-    abort("binding", "`", arg, "` uses no column of `rows`. It describes one row: name the columns ",
-          "that it needs as arguments. They are ", enumerate(backtick(names(columns))), ".",
+    abort("binding", "`", arg, "` uses no column of `rows`. It describes one row: name the ",
+          "columns that it needs as arguments. They are ", enumerate(backtick(names(columns))), ".",
           fields = list(argument = arg))
   }
   columns <- Map(check_column, columns[used], names(columns)[used])
@@ -53,7 +54,8 @@ check_column <- function(column, name) {
   matrix(values, NROW(column), dimnames = list(NULL, colnames(column)))
 }
 
-# The arguments of `f` that take the whole `point` and the whole `row`, where it does not name parts.
+# The arguments of `f` that take the whole `point` and the whole `row`, where it does not name
+# parts.
 whole_arguments <- function(f, arg, layout, columns, data) {
   arguments <- formals(f)
   sources <- list(init = names(layout$variables), rows = names(columns), data = names(data))
@@ -61,8 +63,8 @@ whole_arguments <- function(f, arg, layout, columns, data) {
   if (anyDuplicated(offered)) {
     name <- offered[duplicated(offered)][1]
     both <- names(Filter(function(names) name %in% names, sources))
-    abort("binding", "`", name, "` is in both ", enumerate(backtick(both)), ", so `", arg, "` cannot ",
-          "tell which is meant. Rename one of them.", fields = list(argument = arg))
+    abort("binding", "`", name, "` is in both ", enumerate(backtick(both)), ", so `", arg, "` ",
+          "cannot tell which is meant. Rename one of them.", fields = list(argument = arg))
   }
   open <- setdiff(names(Filter(is_empty_argument, as.list(arguments))), c(offered, "..."))
   point <- if (!any(sources$init %in% offered)) setdiff(open, "row")[1]
@@ -71,7 +73,8 @@ whole_arguments <- function(f, arg, layout, columns, data) {
           "add a first argument for them all.", fields = list(argument = arg))
   }
   open <- setdiff(open, point)
-  row <- if ("row" %in% open) "row" else if (length(open) == 1 && !any(sources$rows %in% offered)) open
+  left_over <- length(open) == 1 && !any(sources$rows %in% offered)
+  row <- if ("row" %in% open) "row" else if (left_over) open
   if (length(open) > length(row)) {
     every <- list(variables = stats::setNames(nm = c(sources$init, sources$rows, "row")), size = 0)
     abort_unbound(setdiff(open, row), every, data, arg)
@@ -85,8 +88,9 @@ open_up <- function(f, whole, parts) {
   opened <- character()
   rewrite <- function(expr) {
     if (!is.call(expr)) return(expr)
+    calls <- function(name) identical(expr[[1]], as.symbol(name))
     picks <- length(expr) == 3 && identical(expr[[2]], as.symbol(whole)) &&
-      (identical(expr[[1]], quote(`$`)) || identical(expr[[1]], quote(`[[`)) && is.character(expr[[3]]))
+      (calls("$") || calls("[[") && is.character(expr[[3]]))
     if (picks && as.character(expr[[3]]) %in% parts) {
       opened <<- c(opened, paste0(whole, "$", as.character(expr[[3]])))
       return(as.symbol(opened[length(opened)]))

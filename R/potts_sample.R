@@ -13,8 +13,9 @@
 #' @param beta The cost of an unlike pair, a number from -100 to 100. With `k = 2` it is the Ising
 #'   model's `J`.
 #' @return An [mc_lattice], which is an [mc_chain] with the variables `unlike` (that is `U`) and
-#'   `magnetization`, and with the last state as `image`. If the largest class has a share `s` of the
-#'   sites, the magnetization is `(k * s - 1) / (k - 1)`: 0 for equal classes and 1 for a single one.
+#'   `magnetization`, and with the last state as `image`. If the largest class has a share `s` of
+#'   the sites, the magnetization is `(k * s - 1) / (k - 1)`: 0 for equal classes and 1 for a single
+#'   one.
 #' @seealso [potts_segment()] uses this model as the prior for an image.
 #' @examples
 #' fit <- potts_sample(500, 48, k = 3, beta = 0.9, burnin = 200, chains = 2)

@@ -1,13 +1,14 @@
 #' Segment an image with a Potts prior
 #'
 #' Sorts the pixels of a noisy image into `k` classes. A pixel is normal with the mean and standard
-#' deviation of its class, and the classes follow the Potts model of [potts_sample()] with free edges,
-#' so that neighbours tend to agree. A Gibbs sampler draws the classes and their parameters in turn.
+#' deviation of its class, and the classes follow the Potts model of [potts_sample()] with free
+#' edges, so that neighbours tend to agree. A Gibbs sampler draws the classes and their parameters
+#' in turn.
 #'
 #' If the image has mean `m` and standard deviation `s`, a class's mean has the prior N(`m`, sd
-#' `5 * s`), and its variance is inverse gamma with shape 1 and rate `(s / 100)^2`. Estimated classes
-#' are numbered by increasing mean in every draw. The chains start from a k-means clustering of the
-#' intensities.
+#' `5 * s`), and its variance is inverse gamma with shape 1 and rate `(s / 100)^2`. Estimated
+#' classes are numbered by increasing mean in every draw. The chains start from a k-means clustering
+#' of the intensities.
 #'
 #' @inheritParams chain_arguments
 #' @inheritParams potts_sample
@@ -57,13 +58,14 @@ standardise_classes <- function(pixels, k, means, sds) {
   scale <- stats::sd(pixels)
   if (!isTRUE(scale > 0) && known$known_means && known$known_sds) scale <- 1
   if (!is.finite(scale) || scale == 0) {
-    abort("argument", "`image` must have pixels that differ, and by less than 1e150, for its classes ",
-          "to be estimated.", fields = list(argument = "image"))
+    abort("argument", "`image` must have pixels that differ, and by less than 1e150, for its ",
+          "classes to be estimated.", fields = list(argument = "image"))
   }
   pixels <- (pixels - center) / scale
   if (known$known_means) {
     means <- unname(check_numbers(means, "mean", size = k) - center) / scale
-    if (any(abs(means) > 1e50)) abort_argument("mean", "on the scale of `image`", center + scale * means)
+    odd <- center + scale * means[abs(means) > 1e50]
+    if (length(odd) > 0) abort_argument("mean", "on the scale of `image`", odd[1])
   }
   if (known$known_sds) {
     sds <- unname(check_numbers(sds, "sd", size = c(1, k))) / scale

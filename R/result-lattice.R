@@ -1,7 +1,7 @@
 #' Chains on a lattice
 #'
-#' The result of [ising_sample()] and [potts_sample()]: an [mc_chain] with the further field `image`,
-#' an integer matrix that holds the last state of the first chain.
+#' The result of [ising_sample()] and [potts_sample()]: an [mc_chain] with the further field
+#' `image`, an integer matrix that holds the last state of the first chain.
 #'
 #' Pictures show a matrix as it prints, with the first row at the top.
 #'
@@ -9,7 +9,8 @@
 #' @param chain The number of the chain whose last state is shown.
 #' @param variable The variables whose traces to show instead, as for an [mc_chain].
 #' @param ... Graphical parameters.
-#' @return `image()` draws a chain's last state and returns that matrix. `plot()` draws it beside the
+#' @return `image()` draws a chain's last state and returns that matrix. `plot()` draws it beside
+#' the
 #'   traces and returns `x`. Both return invisibly.
 #' @name mc_lattice
 #' @examples
@@ -47,9 +48,14 @@ plot.mc_lattice <- function(x, variable = NULL, chain = 1, ...) {
   graphics::layout(cbind(1, 2:3))
   image.mc_lattice(x, chain, ...)
   chains <- seq_len(min(ncol(x$draws), PLOTTED[["chains"]]))
-  graphics::par(mar = c(3, 3.2, 1, 0.8))
+  graphics::par(mar = c(3, 3.2, 1.8, 0.8))
   for (label in dimnames(x$draws)[[3]]) {
     plot_trace(matrix(x$draws[, chains, label], ncol = length(chains)), label)
+    if (length(chains) > 1 && label == "unlike") {
+      graphics::legend("bottom", c("chain", chains), col = c(NA, plot_colours(length(chains))),
+                       lwd = 2, horiz = TRUE, inset = c(0, 1), bty = "n", xpd = NA, seg.len = 0.8,
+                       x.intersp = 0.3, text.width = NA)
+    }
   }
   invisible(x)
 }

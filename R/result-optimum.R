@@ -6,11 +6,12 @@
 #' \describe{
 #'   \item{`par`}{The best point, in the form of `init`: a vector, or a list of parameters.}
 #'   \item{`value`}{The function's value there. If it is noisy, `se` is the standard error.}
-#'   \item{`path`}{A matrix with a column for each variable, and a row for each of up to 1,000 points
-#'     that the best run passed through. The last is `par`.}
+#'   \item{`path`}{A matrix with a column for each variable, and a row for each of up to 1,000
+#'     points that the best run passed through. The last is `par`.}
 #'   \item{`trace`}{A data frame with a row for each row of `path`: the `evaluations` or `steps` so
 #'     far, and the `value` seen about there.}
-#'   \item{`runs`}{From [mc_optim()], a data frame of the value and the point at which each run ended.}
+#'   \item{`runs`}{From [mc_optim()], a data frame of the value and the point at which each run
+#'     ended.}
 #'   \item{`n`, `method`, `maximize`}{The evaluations or steps in all, and how they were used.}
 #'   \item{`cautions`}{The optimiser's own warnings, if there were any.}
 #'   \item{`surface`}{What `plot()` needs. Its contents may change between versions.}
@@ -43,9 +44,11 @@ new_mc_optimum <- function(point, value, path, start, unit, engine, ...) {
   } else {
     slot_value(start$layout$whole, point)
   }
-  points <- matrix(path$points, ncol = length(point), byrow = TRUE, dimnames = list(NULL, start$labels))
+  points <- matrix(path$points, ncol = length(point), byrow = TRUE,
+                   dimnames = list(NULL, start$labels))
   trace <- stats::setNames(data.frame(path$times, path$values), c(unit, "value"))
-  new_result("mc_optimum", list(par = par, value = value, path = points, trace = trace, ...), engine)
+  new_result("mc_optimum", list(par = par, value = value, path = points, trace = trace, ...),
+             engine)
 }
 
 #' @rdname mc_optimum
@@ -71,7 +74,9 @@ print.mc_optimum <- function(x, ...) {
     cat("... and", format_count(length(point) - PRINTED_VARIABLES), "more: see `par`.\n")
   }
   ends <- if (runs > 1) unique(format_number(range(x$runs$value)))
-  ends <- if (length(ends) == 1) "Every run ended at that value." else if (runs > 1) {
+  ends <- if (length(ends) == 1) {
+    "Every run ended at that value."
+  } else if (runs > 1) {
     paste0("The runs ended between ", enumerate(ends), ".")
   }
   writeLines(strwrap(c(ends, sprintf("Caution: %s", x[["cautions"]])), exdent = 2))
@@ -90,9 +95,8 @@ plot.mc_optimum <- function(x, variable = NULL, grid = NULL, ...) {
   saved <- split_page(c(1, 2))
   on.exit(graphics::par(saved))
   slice <- if (grid > 1 && !is.null(x[["surface"]])) slice_surface(x, chosen, grid)
-  if (length(chosen) == 1) plot_path_on_curve(x, chosen, slice, ...) else {
-    plot_path_on_contours(x, chosen, slice, ...)
-  }
+  plot_path <- if (length(chosen) == 1) plot_path_on_curve else plot_path_on_contours
+  plot_path(x, chosen, slice, ...)
   values <- x$trace$value
   spread <- all(is.finite(values) & values > 0) && max(values) > 100 * min(values) && !x$maximize
   graphics::plot(x$trace, type = "l", col = plot_colours(1), log = if (spread) "y" else "",
@@ -118,8 +122,8 @@ slice_surface <- function(x, chosen, grid) {
 plot_path_on_curve <- function(x, chosen, slice, ...) {
   at <- x$path[, chosen]
   values <- x$trace$value
-  plot_with(graphics::plot, list(x = range(at, slice$axes), type = "n", ylab = "value",
-                                 y = range(values, slice$values, 0[!any(is.finite(values))], finite = TRUE),
+  heights <- range(values, slice$values, if (!any(is.finite(values))) 0, finite = TRUE)
+  plot_with(graphics::plot, list(x = range(at, slice$axes), y = heights, type = "n", ylab = "value",
                                  xlab = colnames(x$path)[chosen]), ...)
   if (!is.null(slice)) graphics::lines(slice$axes[[1]], slice$values, col = "grey40")
   draw_path(at, values, "p")

@@ -2,15 +2,16 @@
 #'
 #' The result of [potts_segment()]: an [mc_chain] with two further fields.
 #' \describe{
-#'   \item{`prob`}{An array of rows by columns by classes: the share of all draws in which each pixel
-#'     was in each class.}
+#'   \item{`prob`}{An array of rows by columns by classes: the share of all draws in which each
+#'     pixel was in each class.}
 #'   \item{`classes`}{An integer matrix of each pixel's most probable class.}
 #' }
 #'
 #' @param x An `mc_segmentation`.
 #' @inheritParams mc_lattice
 #' @return `image()` draws the most probable classes and returns that matrix. `plot()` draws the
-#'   data, the classes and the probability that each is wrong, and returns `x`. Both return invisibly.
+#'   data, the classes and the probability that each is wrong, and returns `x`. Both return
+#'   invisibly.
 #' @name mc_segmentation
 #' @examples
 #' noisy <- (volcano > 140) + rnorm(length(volcano), sd = 0.6)

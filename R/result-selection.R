@@ -7,8 +7,8 @@
 #'   \item{`inclusion_se`}{The Monte Carlo error of that: `NA` if it was always in or always out.}
 #'   \item{`models`}{A data frame of up to 100 of the most probable models that were visited, with
 #'     their `predictors`, `size`, `r_squared`, `log_bayes_factor` against the empty model, and
-#'     `prob`. The probabilities are in their exact ratios, and add up to the share of the draws that
-#'     fell on these models. That is too high if most were visited only once or twice.}
+#'     `prob`. The probabilities are in their exact ratios, and add up to the share of the draws
+#'     that fell on these models. That is too high if most were visited only once or twice.}
 #' }
 #'
 #' @param x An `mc_selection`.
@@ -29,7 +29,8 @@ finish_selection <- function(fit, reports) {
   fit$inclusion <- colMeans(included, dims = 2)
   fit$inclusion_se <- chain_mcse(included)
   dim(included) <- c(length(included) / p, p)
-  fit$models <- best_models(included, c(fit$draws[, , p + 4]), names(fit$inclusion), fit$sampler$kernel)
+  fit$models <- best_models(included, c(fit$draws[, , p + 4]), names(fit$inclusion),
+                            fit$sampler$kernel)
   `class<-`(fit, c("mc_selection", class(fit)))
 }
 
@@ -44,7 +45,8 @@ best_models <- function(included, r_squared, predictors, kernel) {
   seen <- unique(first)
   size <- rowSums(included)[seen]
   spare <- kernel$observations - 1
-  log_factor <- ((spare - size) * log1p(kernel$g) - spare * log1p(kernel$g * (1 - r_squared[seen]))) / 2
+  g <- kernel$g
+  log_factor <- ((spare - size) * log1p(g) - spare * log1p(g * (1 - r_squared[seen]))) / 2
   log_posterior <- log_factor + kernel$log_prior[size + 1]
   best <- utils::head(order(-log_posterior), 100)
   weights <- exp(log_posterior[best] - log_posterior[best[1]])

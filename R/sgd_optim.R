@@ -26,7 +26,7 @@
 #' @param method `"adam"` divides each parameter's recent mean gradient by its recent size, so the
 #'   scale of the loss does not matter. `"plain"` steps by `step_size` times the gradient.
 #' @param step_size A positive number, from which the steps decay to zero along a half cosine, or a
-#'   function of the step `t = 1, 2, ...` that gives each one. The default starts at 0.02, and with
+#'   function of the step `t = 1, 2, ...` that gives each one. The default starts at 0.05, and with
 #'   Adam it is multiplied by the size of each parameter that is above 1.
 #' @param ... Not used: a misspelt argument is an error.
 #' @return An [mc_optimum] whose `value` is the mean loss over all rows.
@@ -53,8 +53,8 @@ sgd_optim <- function(n, loss, init, rows, batch = NULL, data = list(), method =
   args <- c(args, prepare_row_function(loss, "loss", start, rows, batch, data))
   found <- run_job("optim.descend", args, start$labels)
   cautions <- if (!found$converged) {
-    c(convergence = paste("The loss still slopes at the last point, so it is not yet a minimum. Take",
-                          "more steps, centre and scale the columns, or change `step_size`."))
+    c(convergence = paste("The loss still slopes at the last point, so it is not yet a minimum.",
+                          "Take more steps, centre and scale the columns, or change `step_size`."))
   }
   if (!found$converged) warn("convergence", cautions)
   new_mc_optimum(found$point, found$value, found$path, start, "steps", found$engine, n = n,

@@ -9,12 +9,13 @@
 #' `e`. Too large a value makes the draws too widely spread.
 #'
 #' By default the steps are tuned instead. The burn-in climbs to a mode and then learns the
-#' posterior's scales, and a batch estimates only how the gradient has changed since it was last found
-#' from all rows. A step then costs about three batches. For a posterior that is close to normal,
-#' standard deviations come out within a few percent.
+#' posterior's scales, and a batch estimates only how the gradient has changed since it was last
+#' found from all rows. A step then costs about three batches. For a posterior that is close to
+#' normal, standard deviations come out within a few percent.
 #'
-#' A step to where the prior or the likelihood is zero is not taken, and a tuned step that is far too
-#' long is shortened. `accept_rate` is the share of the other steps, and below 99% there is a warning.
+#' A step to where the prior or the likelihood is zero is not taken, and a tuned step that is far
+#' too long is shortened. `accept_rate` is the share of the other steps, and below 99% there is a
+#' warning.
 #'
 #' @inheritSection sgd_optim A function of one row
 #' @inheritParams shared_arguments
@@ -38,12 +39,14 @@
 #' fit
 #' @export
 sgld_sample <- function(n, log_lik, log_prior, init, rows, batch = NULL, data = list(),
-                        step_size = NULL, metric = "auto", burnin = 5000, thin = 1, chains = 4, ...) {
+                        step_size = NULL, metric = "auto", burnin = 5000, thin = 1,
+                        chains = 4, ...) {
   check_dots(list(...))
   start <- check_init(init, if (!missing(chains)) chains)
   run <- check_run(n, burnin, thin, length(start$starts))
   if (is.null(step_size) && run$burnin < 100) {
-    abort_argument("burnin", "at least 100 for the steps to be tuned", burnin, "Or give `step_size`.")
+    abort_argument("burnin", "at least 100 for the steps to be tuned", burnin,
+                   "Or give `step_size`.")
   }
   size <- start$layout$size
   metric <- check_choice(metric, c("auto", "diagonal", if (size <= 200) "dense"))
@@ -54,8 +57,9 @@ sgld_sample <- function(n, log_lik, log_prior, init, rows, batch = NULL, data = 
               prepare_row_function(log_lik, "log_lik", start, rows, batch, data))
   run_chains("optim.langevin", kernel, run, start$labels, "stochastic gradient Langevin dynamics",
              start$starts, "add_sgld_cautions",
-             advice = paste("Centring and scaling the columns helps. The weights of a neural network",
-                            "never agree across chains: judge its predictions, with mc_transform()."))
+             advice = paste("For correlated parameters, centre the columns or try",
+                            "`metric = \"dense\"`. The weights of a neural network never agree",
+                            "across chains: judge its predictions, with mc_transform()."))
 }
 
 add_sgld_cautions <- function(fit, reports) {

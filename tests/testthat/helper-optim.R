@@ -19,6 +19,8 @@ network_rows <- function(n) {
   withr::with_seed(11, data.frame(x = x, y = sin(2 * x) + rnorm(n, sd = 0.1)))
 }
 
-network_start <- function() list(w = matrix(rnorm(5)), b = rnorm(5), v = matrix(rnorm(5, sd = 0.1), 1))
+network_start <- function() {
+  list(w = matrix(rnorm(5)), b = rnorm(5), v = matrix(rnorm(5, sd = 0.1), 1))
+}
 
 network <- function(w, b, v, x) drop(v %*% tanh(w %*% x + b))

@@ -8,7 +8,8 @@ list_models <- function(x, y, g, log_prior) {
     log_factor <- (n - 1 - sum(model)) / 2 * log(1 + g) - (n - 1) / 2 * log(1 + g * left)
     if (fit$rank <= sum(model)) return(c(-Inf, numeric(ncol(x) + 2)))
     slopes <- replace(numeric(ncol(x)), model, g / (1 + g) * fit$coefficients[-1])
-    sigma <- sqrt(var(y) * (n - 1) * (1 + g * left) / (1 + g) / 2) * gamma(n / 2 - 1) / gamma((n - 1) / 2)
+    sigma <- sqrt(var(y) * (n - 1) * (1 + g * left) / (1 + g) / 2) *
+      gamma(n / 2 - 1) / gamma((n - 1) / 2)
     c(log_factor, mean(y) - sum(slopes * colMeans(x)), slopes, sigma)
   })
   prob <- proportions(exp(each[1, ] + log_prior(rowSums(models))))
@@ -36,7 +37,8 @@ test_that("a certain model has the exact spread of its coefficient", {
   set.seed(2)
   fit <- bvs_sample(1e4, dist ~ speed, cars)
   ols <- summary(lm(dist ~ speed, cars))
-  variance <- 49 * var(cars$dist) * (1 - 50 / 51 * ols$r.squared) / 47 * 50 / 51 * ols$cov.unscaled[2, 2]
+  variance <- 49 * var(cars$dist) * (1 - 50 / 51 * ols$r.squared) / 47 * 50 / 51 *
+    ols$cov.unscaled[2, 2]
   squares <- (fit$draws[, , "speed"] - 50 / 51 * coef(ols)[2, 1])^2
   expect_within_error(mean(squares), variance, sd(squares) / 200)
 })
@@ -47,7 +49,8 @@ test_that("copies share their probability, and predictors may outnumber rows", {
   x[, 2] <- x[, 1]
   y <- 3 * x[, 1] + rnorm(6)
   fit <- bvs_sample(1e4, y ~ ., data.frame(x, y))
-  expect_within_error(fit$inclusion, list_models(x, y, 6, function(q) 0 * q)$inclusion, fit$inclusion_se)
+  expect_within_error(fit$inclusion, list_models(x, y, 6, function(q) 0 * q)$inclusion,
+                      fit$inclusion_se)
   expect_false(any(fit$draws[, , "a"] != 0 & fit$draws[, , "b"] != 0))
 })
 
@@ -67,7 +70,8 @@ test_that("runs continue exactly, and names stay intact", {
   run <- function(n = 20) bvs_sample(n, y ~ ., d, burnin = 3)
   expect_resumable(run)
   expect_thread_invariant(run)
-  expect_named(run()$inclusion, c("sigma", "petal length", "50%", "kindversicolor", "kindvirginica"))
+  expect_named(run()$inclusion,
+               c("sigma", "petal length", "50%", "kindversicolor", "kindvirginica"))
 })
 
 test_that("bad arguments are named", {
@@ -78,7 +82,8 @@ test_that("bad arguments are named", {
   expect_buffon_error(run(mpg ~ wt - 1), "argument", "intercept")
   expect_buffon_error(run(Species ~ ., iris), "argument", "Species")
   expect_buffon_error(run(Temp ~ ., airquality), "argument", "Ozone` has a missing value")
-  expect_buffon_error(run(y ~ x, list(y = 1:3, x = c("1,5", "2", "3,1"))), "argument", "decimal comma")
+  expect_buffon_error(run(y ~ x, list(y = 1:3, x = c("1,5", "2", "3,1"))),
+                      "argument", "decimal comma")
   expect_buffon_error(run(mpg ~ wt + I(0 * hp + 0.1)), "argument", "is constant")
   expect_buffon_error(run(mpg ~ log(am)), "argument", "not finite")
   expect_buffon_error(run(mpg ~ ., g = 0), "argument", "`g`")

@@ -18,7 +18,8 @@ test_that("fields, periodic edges and negative couplings agree with enumeration"
     exact <- c(unlike = weighted.mean(all$unlike, weights),
                magnetization = weighted.mean(rowMeans(spins), weights))
     for (method in LATTICE_METHODS[c(TRUE, TRUE, case[[2]] > 0)]) {
-      expect_means_near(ising_sample(2e4, case[[1]], case[[2]], case[[3]], "periodic", method), exact)
+      expect_means_near(ising_sample(2e4, case[[1]], case[[2]], case[[3]], "periodic", method),
+                        exact)
     }
   }
 })
@@ -57,7 +58,8 @@ test_that("the image is the last draw, and can start another run", {
 
 test_that("runs continue exactly, on any number of threads", {
   for (method in LATTICE_METHODS) {
-    run <- function(n = 30) ising_sample(n, c(5, 6), 0.4, 0.1, "periodic", method, burnin = 7, thin = 2)
+    run <- function(n = 30) ising_sample(n, c(5, 6), 0.4, 0.1, "periodic", method,
+                                         burnin = 7, thin = 2)
     expect_resumable(run)
     expect_thread_invariant(run)
   }
@@ -85,4 +87,16 @@ test_that("bad arguments are named", {
   fit <- ising_sample(10, 4, 0.3)
   fit$sampler$chains[[1]]$state[5] <- 3
   expect_buffon_error(mc_continue(fit, 1), "malformed")
+})
+
+test_that("a run that is cut short keeps its image, and goes on", {
+  set.seed(7)
+  withr::defer(setTimeLimit())
+  expect_error({
+    setTimeLimit(elapsed = 0.5, transient = TRUE)
+    ising_sample(1e5, 16, 0.3, thin = 1e4, chains = 2)
+  }, "time limit")
+  cut <- mc_last()
+  expect_identical(dim(cut$image), c(16L, 16L))
+  expect_identical(nrow(mc_continue(cut, 2)$draws), nrow(cut$draws) + 2L)
 })

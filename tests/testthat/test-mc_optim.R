@@ -70,7 +70,8 @@ test_that("every method keeps to its budget and its bounds", {
           stopifnot(a >= 0, a <= 1, b >= -2, b <= 3)
           a - (b - 1)^2 + noise * rnorm(1)
         }
-        fit <- with_r_engine(mc_optim(n, f, lower = c(a = 0, b = -2), upper = c(1, 3), method = method))
+        fit <- with_r_engine(mc_optim(n, f, lower = c(a = 0, b = -2), upper = c(1, 3),
+                                      method = method))
         expect_identical(fit$n, calls)
         expect_lte(calls, n)
       }
@@ -110,7 +111,8 @@ test_that("starts, data and threads work as elsewhere", {
 test_that("an objective with no values or no maximum is explained", {
   set.seed(9)
   expect_buffon_error(mc_optim(1e12, function(x) NaN * x, lower = 0, upper = 1), "undefined", "NaN")
-  expect_buffon_error(mc_optim(100, function(x) x - Inf, lower = 0, upper = 1), "undefined", "finite")
+  expect_buffon_error(mc_optim(100, function(x) x - Inf, lower = 0, upper = 1),
+                      "undefined", "finite")
   expect_buffon_error(mc_optim(100, function(x) NaN * x, c(a = 2)), "init", "NaN at `init`.*a = 2")
   expect_buffon_error(mc_optim(1e5, function(x) x^2, 1), "unbounded", "maximize = FALSE")
   expect_buffon_error(mc_optim(1e4, function(x) -x^2, 5, method = "gradient", step_size = 10),
@@ -132,6 +134,7 @@ test_that("bad arguments are named", {
   expect_buffon_error(mc_optim(100, wiggle, 0, maximise = FALSE), "argument", "`maximize`")
   expect_buffon_error(mc_optim(100, wiggle, 0, spacing = 1), "argument", "gradient")
   expect_buffon_error(mc_optim(100, wiggle, 0, schedule = "fast"), "argument", "`schedule`")
-  expect_buffon_error(mc_optim(100, wiggle, 0, schedule = function(t) 1 / log(t)), "sequence", "Inf")
+  expect_buffon_error(mc_optim(100, wiggle, 0, schedule = function(t) 1 / log(t)),
+                      "sequence", "Inf")
   expect_buffon_error(mc_optim(100, wiggle, c(0, 1)), "value", "one number")
 })

@@ -35,6 +35,8 @@ test_that("runs continue and plot", {
 })
 
 test_that("bad arguments are named", {
-  for (k in list(1, 256, 2.5, NULL)) expect_buffon_error(potts_sample(10, 4, k, 1), "argument", "`k`")
+  for (k in list(1, 256, 2.5, NULL)) {
+    expect_buffon_error(potts_sample(10, 4, k, 1), "argument", "`k`")
+  }
   expect_buffon_error(potts_sample(10, 4, 3, 1e9), "argument", "`beta`")
 })

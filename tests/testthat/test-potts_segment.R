@@ -4,7 +4,8 @@ test_that("with known classes, probabilities agree with enumeration", {
   means <- c(1, 0, 2)
   sds <- c(0.6, 1, 0.8)
   all <- list_states(dim(y), 3)
-  weights <- exp(-0.8 * all$unlike) * apply(all$states, 1, function(z) prod(dnorm(y, means[z], sds[z])))
+  weights <- exp(-0.8 * all$unlike) *
+    apply(all$states, 1, function(z) prod(dnorm(y, means[z], sds[z])))
   exact <- vapply(1:3, function(class) colSums(weights * (all$states == class)), numeric(6))
   runs <- replicate(40, c(potts_segment(1000, y, 3, 0.8, means, sds, burnin = 20, chains = 1)$prob))
   expect_within_error(rowMeans(runs), c(exact) / sum(weights), apply(runs, 1, sd) / sqrt(40))
@@ -41,7 +42,8 @@ test_that("runs continue exactly, from any kind of table", {
   run <- function(n = 10, image = y) potts_segment(n, image, 2, 1, burnin = 5)
   expect_resumable(run)
   expect_thread_invariant(run)
-  expect_identical(withr::with_seed(1, run(image = as.data.frame(y + 0))), withr::with_seed(1, run()))
+  expect_identical(withr::with_seed(1, run(image = as.data.frame(y + 0))),
+                   withr::with_seed(1, run()))
 })
 
 test_that("a spare class draws a warning", {

@@ -1,7 +1,8 @@
 //! Variable selection in a linear model with Zellner's g-prior.
 //!
 //! The coefficients and the variance integrate out, so the chain moves among models. A step redraws
-//! each predictor's indicator, tries a few exchanges, and then draws the parameters given the model.
+//! each predictor's indicator, tries a few exchanges, and then draws the parameters given the
+//! model.
 
 use rand::RngExt;
 use rand_distr::ChiSquared;
@@ -22,7 +23,8 @@ pub struct SelectionModel<'a> {
     pub g: f64,
     /// The log prior probability of one model of each size, from 0.
     pub log_prior: &'a [f64],
-    /// The mean of each predictor and then of the response, and their root sums of squares about it.
+    /// The mean of each predictor and then of the response, and their root sums of squares about
+    /// it.
     pub means: &'a [f64],
     pub spreads: &'a [f64],
 }
@@ -121,7 +123,12 @@ impl Kernel for Selection<'_> {
         let p = self.included.len();
         // Fitting afresh keeps rounding errors from building up, and out of the saved state.
         self.fit.clear();
-        (0..p).filter(|&j| self.included[j]).for_each(|j| self.fit.add(j));
+        for j in (0..p).filter(|&j| self.included[j]) {
+            self.fit.add(j);
+            if self.fit.members.len() % 64 == 0 {
+                self.runner.check()?;
+            }
+        }
         for j in 0..p {
             self.redraw(j, rng);
             if j % 64 == 63 {

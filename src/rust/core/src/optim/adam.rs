@@ -3,11 +3,12 @@
 use crate::math::cos;
 use crate::mcmc::Archive;
 
-/// The weights of the latest gradient in its running mean and in its running mean square. The second
-/// is ten times the usual one, so that the huge gradients of a poor start are soon forgotten.
+/// The weights of the latest gradient in its running mean and in its running mean square. The
+/// second is ten times the usual one, so that the huge gradients of a poor start are soon
+/// forgotten.
 const FORGETTING: [f64; 2] = [0.1, 0.01];
 /// The default first step, as a share of a parameter's size.
-pub(super) const FIRST_STEP: f64 = 0.02;
+pub(super) const FIRST_STEP: f64 = 0.05;
 
 /// The share of the first step size that is left at step `t` of `steps`, counted from 1.
 pub(super) fn decay(t: usize, steps: usize) -> f64 {
@@ -27,7 +28,8 @@ impl Adam {
     }
 
     /// Moves each parameter along `gradient` by up to about `step`. With `relative`, that is
-    /// multiplied by the parameter's size if above 1, so that a large value is reached in few steps.
+    /// multiplied by the parameter's size if above 1, so that a large value is reached in few
+    /// steps.
     pub fn step(&mut self, point: &mut [f64], gradient: &[f64], step: f64, relative: bool) {
         let [first, second] = [0, 1].map(|k| {
             self.weights[k] += FORGETTING[k] * (1.0 - self.weights[k]);

@@ -95,8 +95,8 @@ pub(super) fn anneal(climb: &mut Climb, settings: &Annealing) -> Result<Vec<f64>
     Ok(if climb.noisy { average.point } else { climb.best.clone() })
 }
 
-/// The range of heights among the best quarter of some random points. At that temperature the walker
-/// passes freely among the promising hills, however deep the pits elsewhere.
+/// The range of heights among the best quarter of some random points. At that temperature the
+/// walker passes freely among the promising hills, however deep the pits elsewhere.
 fn pilot_temperature(climb: &mut Climb) -> Result<f64> {
     let mut heights = vec![climb.best_height];
     for _ in 0..(climb.left() / 20).clamp(3, 200).min(climb.left()) {

@@ -1,8 +1,8 @@
 //! The scales of a Langevin step, learnt from the gradients that the chain meets.
 //!
-//! Under the posterior, the mean of `g g'` is the mean curvature plus the variance that batches add
-//! to the gradient `g`. In coordinates where it is the identity both are at most 1, so one step size
-//! is stable, and has a small bias, for any model and any batch size.
+//! Under the posterior, the gradient's covariance is the mean curvature plus the variance that
+//! batches add. In coordinates where it is the identity both are at most 1, so one step size is
+//! stable, and has a small bias, for any model and any batch size.
 
 use crate::Result;
 use crate::error::try_filled;
@@ -12,7 +12,9 @@ use crate::mcmc::Archive;
 pub(super) struct Preconditioner {
     size: usize,
     dense: bool,
-    /// The running mean of `g g'`, and its Cholesky factor `U`: the upper triangle or the diagonal.
+    /// The running mean of the gradient. Taking it off keeps steps long on the way to the mode.
+    mean: Vec<f64>,
+    /// The running covariance, and its Cholesky factor: the upper triangle or the diagonal.
     products: Vec<f64>,
     factor: Vec<f64>,
     scratch: Vec<f64>,
@@ -21,7 +23,8 @@ pub(super) struct Preconditioner {
 impl Preconditioner {
     pub fn new(size: usize, dense: bool) -> Result<Self> {
         let blank = || try_filled(0.0, if dense { size * size } else { size });
-        Ok(Self { size, dense, products: blank()?, factor: blank()?, scratch: blank()? })
+        let mean = vec![0.0; size];
+        Ok(Self { size, dense, mean, products: blank()?, factor: blank()?, scratch: blank()? })
     }
 
     fn diagonal(&self, j: usize) -> usize {
@@ -40,17 +43,17 @@ impl Preconditioner {
         }
     }
 
-    /// Gives `gradient` the share `weight` of the running mean, and unless `joint`, only of its
+    /// Gives `gradient` the share `weight` of the covariance, and unless `joint`, only of its
     /// diagonal.
     pub fn learn(&mut self, gradient: &[f64], weight: f64, joint: bool) {
-        for (j, &slope) in gradient.iter().enumerate() {
-            let (end, len) = (self.diagonal(j) + 1, if self.dense && joint { j + 1 } else { 1 });
-            for (product, other) in
-                self.products[end - len..end].iter_mut().zip(&gradient[j + 1 - len..])
-            {
-                *product += weight * (slope * other - *product);
+        for j in 0..self.size {
+            let (end, first) = (self.diagonal(j), if self.dense && joint { 0 } else { j });
+            for i in first..=j {
+                let product = (gradient[i] - self.mean[i]) * (gradient[j] - self.mean[j]);
+                self.products[end + i - j] += weight * (product - self.products[end + i - j]);
             }
         }
+        self.mean.iter_mut().zip(gradient).for_each(|(mean, g)| *mean += weight * (g - *mean));
         self.scratch.copy_from_slice(&self.products);
         if !self.dense {
             self.factor.iter_mut().zip(&self.products).for_each(|(u, square)| *u = square.sqrt());
@@ -78,6 +81,7 @@ impl Preconditioner {
     }
 
     pub fn state(&mut self, archive: &mut Archive) {
+        archive.numbers(&mut self.mean);
         archive.numbers(&mut self.products);
         archive.numbers(&mut self.factor);
     }

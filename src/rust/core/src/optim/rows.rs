@@ -140,8 +140,8 @@ impl BadRow {
         let (cause, place, advice) = if at_start {
             ("init", "`init`, which is {point}", "Check its formula, or start elsewhere.")
         } else {
-            let advice = "Try a smaller `step_size`. Parameters have no bounds, so write a positive \
-                          one as exp() of another.";
+            let advice = "Try a smaller `step_size`. Parameters have no bounds, so write a \
+                          positive one as exp() of another.";
             ("diverged", "{point}", advice)
         };
         Error::new(cause, format!("`{name}` {what} for row {{row}} at {place}. {advice}"))

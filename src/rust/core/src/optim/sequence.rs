@@ -33,7 +33,7 @@ impl<'a> Terms<'a> {
         }
         let hint = " Steps count from 1, so write log(1 + t) rather than log(t).";
         let message = format!(
-            "`{}` gave {{value}} at step {{step}}, where a finite number of at least 0 is needed.{}",
+            "`{}` gave {{value}} at step {{step}}, but must be finite and at least 0.{}",
             self.name,
             if t == 1 { hint } else { "" }
         );

@@ -126,8 +126,9 @@ pub fn descend(
 
 /// Whether the gradients of the rows in `sample` cancel, as they must at a minimum.
 ///
-/// This is Rao's score test: the statistic is about the squared distance to the minimum, in standard
-/// errors. It has no scale, so a perfect fit is recognised by its slopes all but vanishing instead.
+/// This is Rao's score test: the statistic is about the squared distance to the minimum, in
+/// standard errors. It has no scale, so a perfect fit is recognised by its slopes all but vanishing
+/// instead.
 fn is_level(
     rows: &mut Rows,
     point: &[f64],

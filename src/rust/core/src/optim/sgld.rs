@@ -111,9 +111,9 @@ impl<'a> Langevin<'a> {
         let rows = self.model.log_lik.rows;
         let mut period = rows.div_ceil(self.batch.len());
         if at.is_burnin() {
-            period = period.min(at.burnin.div_ceil(6));
+            period = period.min(at.burnin.div_ceil(16));
         }
-        if since % period == 0 && 2 * self.batch.len() < rows {
+        if since % period == 0 && self.batch.len() < rows {
             let Site { point, gradient } = &mut self.anchor;
             point.copy_from_slice(&self.here.point);
             gradient.fill(0.0);
@@ -179,7 +179,7 @@ impl Kernel for Langevin<'_> {
                 *x += size / 2.0 * slope + size.sqrt() * rng.normal();
             }
         } else if at.index < climb {
-            let step = 2.0 * FIRST_STEP * decay(at.index + 1, climb);
+            let step = FIRST_STEP * decay(at.index + 1, climb);
             self.adam.step(&mut self.next.point, &self.here.gradient, step, true);
         } else {
             self.follow_with_anchor(at, at.index - climb, rng)?;
