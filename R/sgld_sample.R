@@ -26,7 +26,8 @@
 #'   constant. Parameters have no bounds, so write a positive one as `exp()` of another.
 #' @param step_size A positive number, or a function of the step `t = 1, 2, ...`, for plain steps.
 #' @param metric Whether tuned steps follow the parameters' scales (`"diagonal"`) or also their
-#'   correlations (`"dense"`, for up to 200). `"auto"` is dense for up to 15 parameters.
+#'   correlations (`"dense"`, for up to 200). `"auto"` is dense for up to 10 parameters. With
+#'   more, choose it for a regression but not for a neural network, whose correlations vary.
 #' @param burnin The number of iterations to discard first. Tuning needs at least 100, and more the
 #'   more the parameters are correlated.
 #' @return An [mc_chain].
@@ -53,7 +54,7 @@ sgld_sample <- function(n, log_lik, log_prior, init, rows, batch = NULL, data = 
   data <- check_data(data, list(check_function(log_lik), check_function(log_prior), step_size))
   kernel <- c(list(log_prior = prepare_density(log_prior, TRUE, start$layout, data, "log_prior"),
                    step_size = prepare_sequence(step_size, "step_size", data),
-                   dense = metric == "dense" || metric == "auto" && size <= 15),
+                   dense = metric == "dense" || metric == "auto" && size <= 10),
               prepare_row_function(log_lik, "log_lik", start, rows, batch, data))
   run_chains("optim.langevin", kernel, run, start$labels, "stochastic gradient Langevin dynamics",
              start$starts, "add_sgld_cautions",

@@ -40,7 +40,8 @@ and the others with a random few.}
 \item{...}{Not used: a misspelt argument is an error.}
 }
 \value{
-An \link{mc_selection}, which is an \link{mc_chain} with inclusion probabilities and the best models.
+An \link{mc_selection}, which is an \link{mc_chain} with inclusion probabilities and the best
+models.
 Its variables are \code{(Intercept)}, a coefficient for each predictor (zero when it is left out),
 \code{sigma}, \code{model_size} and \code{r_squared}.
 }
@@ -51,15 +52,15 @@ are in the model for others that are not.
 }
 \details{
 The intercept is in every model. It and \code{log(sigma)} have flat priors. The included coefficients
-have Zellner's g-prior: they are normal with mean zero and \code{g} times the covariance of their least
-squares estimates. With \code{N} observations, the Bayes factor of a model with \code{q} predictors against
-the model with none is then
+have Zellner's g-prior: they are normal with mean zero and \code{g} times the covariance of their
+least squares estimates. With \code{N} observations, the Bayes factor of a model with \code{q} predictors
+against the model with none is then
 \deqn{(1 + g)^{(N - 1 - q) / 2} (1 + g (1 - R^2))^{-(N - 1) / 2}.}{
   (1 + g)^((N - 1 - q) / 2) * (1 + g * (1 - R^2))^(-(N - 1) / 2).}
 
-Each column of the model matrix is a predictor, so the levels of a factor enter one by one. A model
-whose predictors are collinear has probability zero. There may be up to 5,000 predictors, and more
-predictors than observations; choose a \code{prior} that favours small models then.
+Each column of the model matrix is a predictor, so the levels of a factor enter one by one. A
+model whose predictors are collinear has probability zero. There may be up to 5,000 predictors,
+and more predictors than observations; choose a \code{prior} that favours small models then.
 }
 \examples{
 fit <- bvs_sample(2000, mpg ~ ., mtcars)

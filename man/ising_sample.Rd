@@ -51,12 +51,12 @@ An \link{mc_lattice}, which is an \link{mc_chain} with the variables \code{unlik
 }
 \description{
 Draws spins of -1 and +1 on a rectangular lattice with probability proportional to
-\code{exp(-J * U + field * sum(spins))}, where \code{U} is the number of neighbouring pairs that are unlike.
-An iteration is one sweep of the whole lattice.
+\code{exp(-J * U + field * sum(spins))}, where \code{U} is the number of neighbouring pairs that are
+unlike. An iteration is one sweep of the whole lattice.
 }
 \details{
-\code{J} is twice the physicists' coupling over temperature. On a large lattice with no field, one sign
-takes over when \code{J} exceeds the critical value \code{log(1 + sqrt(2))}, or 0.881.
+\code{J} is twice the physicists' coupling over temperature. On a large lattice with no field, one
+sign takes over when \code{J} exceeds the critical value \code{log(1 + sqrt(2))}, or 0.881.
 }
 \section{Methods}{
 

@@ -20,12 +20,13 @@
 \item{variable}{The variables whose traces to show instead, as for an \link{mc_chain}.}
 }
 \value{
-\code{image()} draws a chain's last state and returns that matrix. \code{plot()} draws it beside the
+\code{image()} draws a chain's last state and returns that matrix. \code{plot()} draws it beside
+the
 traces and returns \code{x}. Both return invisibly.
 }
 \description{
-The result of \code{\link[=ising_sample]{ising_sample()}} and \code{\link[=potts_sample]{potts_sample()}}: an \link{mc_chain} with the further field \code{image},
-an integer matrix that holds the last state of the first chain.
+The result of \code{\link[=ising_sample]{ising_sample()}} and \code{\link[=potts_sample]{potts_sample()}}: an \link{mc_chain} with the further field
+\code{image}, an integer matrix that holds the last state of the first chain.
 }
 \details{
 Pictures show a matrix as it prints, with the first row at the top.

@@ -29,14 +29,14 @@ mc_optim(
 
 \item{f}{A function of one point that returns one number.}
 
-\item{init}{Where the first run starts: a numeric vector, whose names become the variables' names,
-or a named list of numbers, vectors and matrices. The other runs start at random. To choose all
-the starts, give an unnamed list of them, or a function that returns one. With finite bounds,
-\code{init} may be left out.}
+\item{init}{Where the first run starts: a numeric vector, whose names become the variables'
+names, or a named list of numbers, vectors and matrices. The other runs start at random. To
+choose all the starts, give an unnamed list of them, or a function that returns one. With
+finite bounds, \code{init} may be left out.}
 
 \item{lower, upper}{Bounds on the variables: one number, one for each variable, or a named vector
-for some of them. \code{f} is never evaluated outside them. Without \code{init}, their length and names are
-those of the point.}
+for some of them. \code{f} is never evaluated outside them. Without \code{init}, their length and names
+are those of the point.}
 
 \item{method}{\code{"anneal"}, \code{"search"} or \code{"gradient"}.}
 
@@ -48,11 +48,12 @@ else masks the variable of that name, as \code{\link[=with]{with()}} does.}
 \item{restarts}{The number of runs. The default is up to 4, as long as each has 1,000 evaluations
 for each variable. For the gradient method from one \code{init} it is 1.}
 
-\item{noisy}{Whether \code{f} gives different values at one point. The default is to try it three times.}
+\item{noisy}{Whether \code{f} gives different values at one point. The default is to try it three
+times.}
 
 \item{schedule}{For annealing, how the temperature falls: \code{"geometric"} (the default) to a
-ten-thousandth of its first value, \code{"logarithmic"} as \code{1 / log(1 + t)}, or a function of the step
-\verb{t = 1, 2, ...} that returns the temperature.}
+ten-thousandth of its first value, \code{"logarithmic"} as \code{1 / log(1 + t)}, or a function of the
+step \verb{t = 1, 2, ...} that returns the temperature.}
 
 \item{temperature}{For annealing, the first temperature. The default is the range of the best
 quarter of up to 200 random values of \code{f}.}
@@ -72,21 +73,22 @@ An \link{mc_optimum}.
 }
 \description{
 Looks for the maximum of a function with a budget of \code{n} evaluations. The function may have many
-modes, corners and jumps, and its values may be noisy. The budget is shared among independent runs
-in parallel, and the best is returned. If few of the runs agree, a higher mode may have been missed.
+modes, corners and jumps, and its values may be noisy. The budget is shared among independent
+runs in parallel, and the best is returned. If few of the runs agree, a higher mode may have been
+missed.
 }
 \section{Methods}{
 
 \itemize{
 \item \code{"anneal"} is simulated annealing. A proposal that changes the function by \code{d} is accepted with
 probability \code{min(1, exp(d / T))}, while the temperature \code{T} falls. By default the proposals mix
-jumps of all lengths with small steps that tune themselves, and the run ends by climbing from the
-best point seen.
+jumps of all lengths with small steps that tune themselves, and the run ends by climbing from
+the best point seen.
 \item \code{"search"} takes the best of independent uniform points, and needs finite bounds.
 \item \code{"gradient"} draws a unit vector \code{z} at step \code{t}, and moves from \code{x} by
-\code{step_size(t) * z * (f(x + b * z) - f(x - b * z)) / (2 * b)}, where \code{b} is \code{spacing(t)}. It finds
-a mode near its start. By default both sequences decrease to zero, and steps are divided by the
-size of recent slopes.
+\code{step_size(t) * z * (f(x + b * z) - f(x - b * z)) / (2 * b)}, where \code{b} is \code{spacing(t)}. It
+finds a mode near its start. By default both sequences decrease to zero, and steps are divided
+by the size of recent slopes.
 }
 
 Bounds tell the methods how far to look, so give them when you can. Without them, the longest
@@ -99,8 +101,8 @@ infinite value is an error if it is in the direction sought.
 \section{Noisy functions}{
 
 The best value seen of a noisy function, such as a particle filter's log likelihood, is only the
-luckiest. Annealing and the gradient method therefore return the mean of their late positions. Up to
-15\% of the budget goes to measuring each run's end, and then the winner's \code{value}, afresh.
+luckiest. Annealing and the gradient method therefore return the mean of their late positions. Up
+to 15\% of the budget goes to measuring each run's end, and then the winner's \code{value}, afresh.
 }
 
 \examples{

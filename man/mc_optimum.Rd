@@ -38,11 +38,12 @@ The result of \code{\link[=mc_optim]{mc_optim()}} and \code{\link[=sgd_optim]{sg
 \describe{
 \item{\code{par}}{The best point, in the form of \code{init}: a vector, or a list of parameters.}
 \item{\code{value}}{The function's value there. If it is noisy, \code{se} is the standard error.}
-\item{\code{path}}{A matrix with a column for each variable, and a row for each of up to 1,000 points
-that the best run passed through. The last is \code{par}.}
+\item{\code{path}}{A matrix with a column for each variable, and a row for each of up to 1,000
+points that the best run passed through. The last is \code{par}.}
 \item{\code{trace}}{A data frame with a row for each row of \code{path}: the \code{evaluations} or \code{steps} so
 far, and the \code{value} seen about there.}
-\item{\code{runs}}{From \code{\link[=mc_optim]{mc_optim()}}, a data frame of the value and the point at which each run ended.}
+\item{\code{runs}}{From \code{\link[=mc_optim]{mc_optim()}}, a data frame of the value and the point at which each run
+ended.}
 \item{\code{n}, \code{method}, \code{maximize}}{The evaluations or steps in all, and how they were used.}
 \item{\code{cautions}}{The optimiser's own warnings, if there were any.}
 \item{\code{surface}}{What \code{plot()} needs. Its contents may change between versions.}

@@ -22,13 +22,14 @@
 }
 \value{
 \code{image()} draws the most probable classes and returns that matrix. \code{plot()} draws the
-data, the classes and the probability that each is wrong, and returns \code{x}. Both return invisibly.
+data, the classes and the probability that each is wrong, and returns \code{x}. Both return
+invisibly.
 }
 \description{
 The result of \code{\link[=potts_segment]{potts_segment()}}: an \link{mc_chain} with two further fields.
 \describe{
-\item{\code{prob}}{An array of rows by columns by classes: the share of all draws in which each pixel
-was in each class.}
+\item{\code{prob}}{An array of rows by columns by classes: the share of all draws in which each
+pixel was in each class.}
 \item{\code{classes}}{An integer matrix of each pixel's most probable class.}
 }
 }

@@ -28,8 +28,8 @@ coefficients averaged over models.
 \item{\code{inclusion_se}}{The Monte Carlo error of that: \code{NA} if it was always in or always out.}
 \item{\code{models}}{A data frame of up to 100 of the most probable models that were visited, with
 their \code{predictors}, \code{size}, \code{r_squared}, \code{log_bayes_factor} against the empty model, and
-\code{prob}. The probabilities are in their exact ratios, and add up to the share of the draws that
-fell on these models. That is too high if most were visited only once or twice.}
+\code{prob}. The probabilities are in their exact ratios, and add up to the share of the draws
+that fell on these models. That is too high if most were visited only once or twice.}
 }
 }
 \examples{

@@ -48,8 +48,9 @@ last very long. Or give a matrix, such as the \code{image} of an earlier result.
 }
 \value{
 An \link{mc_lattice}, which is an \link{mc_chain} with the variables \code{unlike} (that is \code{U}) and
-\code{magnetization}, and with the last state as \code{image}. If the largest class has a share \code{s} of the
-sites, the magnetization is \code{(k * s - 1) / (k - 1)}: 0 for equal classes and 1 for a single one.
+\code{magnetization}, and with the last state as \code{image}. If the largest class has a share \code{s} of
+the sites, the magnetization is \code{(k * s - 1) / (k - 1)}: 0 for equal classes and 1 for a single
+one.
 }
 \description{
 Draws classes from 1 to \code{k} on a rectangular lattice with probability proportional to

@@ -46,14 +46,15 @@ An \link{mc_segmentation}, which is an \link{mc_chain} with the variables \code{
 }
 \description{
 Sorts the pixels of a noisy image into \code{k} classes. A pixel is normal with the mean and standard
-deviation of its class, and the classes follow the Potts model of \code{\link[=potts_sample]{potts_sample()}} with free edges,
-so that neighbours tend to agree. A Gibbs sampler draws the classes and their parameters in turn.
+deviation of its class, and the classes follow the Potts model of \code{\link[=potts_sample]{potts_sample()}} with free
+edges, so that neighbours tend to agree. A Gibbs sampler draws the classes and their parameters
+in turn.
 }
 \details{
 If the image has mean \code{m} and standard deviation \code{s}, a class's mean has the prior N(\code{m}, sd
-\code{5 * s}), and its variance is inverse gamma with shape 1 and rate \code{(s / 100)^2}. Estimated classes
-are numbered by increasing mean in every draw. The chains start from a k-means clustering of the
-intensities.
+\code{5 * s}), and its variance is inverse gamma with shape 1 and rate \code{(s / 100)^2}. Estimated
+classes are numbered by increasing mean in every draw. The chains start from a k-means clustering
+of the intensities.
 }
 \examples{
 truth <- 1 + (volcano > 120) + (volcano > 160)

@@ -35,7 +35,7 @@ else masks the variable of that name, as \code{\link[=with]{with()}} does.}
 scale of the loss does not matter. \code{"plain"} steps by \code{step_size} times the gradient.}
 
 \item{step_size}{A positive number, from which the steps decay to zero along a half cosine, or a
-function of the step \verb{t = 1, 2, ...} that gives each one. The default starts at 0.02, and with
+function of the step \verb{t = 1, 2, ...} that gives each one. The default starts at 0.05, and with
 Adam it is multiplied by the size of each parameter that is above 1.}
 
 \item{...}{Not used: a misspelt argument is an error.}

@@ -43,7 +43,8 @@ else masks the variable of that name, as \code{\link[=with]{with()}} does.}
 \item{step_size}{A positive number, or a function of the step \verb{t = 1, 2, ...}, for plain steps.}
 
 \item{metric}{Whether tuned steps follow the parameters' scales (\code{"diagonal"}) or also their
-correlations (\code{"dense"}, for up to 200). \code{"auto"} is dense for up to 15 parameters.}
+correlations (\code{"dense"}, for up to 200). \code{"auto"} is dense for up to 10 parameters. With
+more, choose it for a regression but not for a neural network, whose correlations vary.}
 
 \item{burnin}{The number of iterations to discard first. Tuning needs at least 100, and more the
 more the parameters are correlated.}
@@ -69,12 +70,13 @@ With a \code{step_size} of \code{e}, a step adds \code{e / 2} times the estimate
 \code{e}. Too large a value makes the draws too widely spread.
 
 By default the steps are tuned instead. The burn-in climbs to a mode and then learns the
-posterior's scales, and a batch estimates only how the gradient has changed since it was last found
-from all rows. A step then costs about three batches. For a posterior that is close to normal,
-standard deviations come out within a few percent.
+posterior's scales, and a batch estimates only how the gradient has changed since it was last
+found from all rows. A step then costs about three batches. For a posterior that is close to
+normal, standard deviations come out within a few percent.
 
-A step to where the prior or the likelihood is zero is not taken, and a tuned step that is far too
-long is shortened. \code{accept_rate} is the share of the other steps, and below 99\% there is a warning.
+A step to where the prior or the likelihood is zero is not taken, and a tuned step that is far
+too long is shortened. \code{accept_rate} is the share of the other steps, and below 99\% there is a
+warning.
 }
 
 \section{A function of one row}{

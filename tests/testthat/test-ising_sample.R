@@ -58,8 +58,9 @@ test_that("the image is the last draw, and can start another run", {
 
 test_that("runs continue exactly, on any number of threads", {
   for (method in LATTICE_METHODS) {
-    run <- function(n = 30) ising_sample(n, c(5, 6), 0.4, 0.1, "periodic", method,
-                                         burnin = 7, thin = 2)
+    run <- function(n = 30) {
+      ising_sample(n, c(5, 6), 0.4, 0.1, "periodic", method, burnin = 7, thin = 2)
+    }
     expect_resumable(run)
     expect_thread_invariant(run)
   }

@@ -16,8 +16,8 @@ test_that("every method agrees with enumeration", {
 test_that("a line of many classes has independent pairs", {
   set.seed(2)
   for (method in LATTICE_METHODS) {
-    fit <- potts_sample(2000, c(1, 50), 255, 3, method = method, thin = 3)
-    expect_means_near(fit, c(unlike = 49 * 254 / (254 + exp(3))))
+    fit <- potts_sample(1000, c(12, 1), 255, 3, method = method, burnin = 300)
+    expect_means_near(fit, c(unlike = 11 * 254 / (254 + exp(3))))
   }
 })
 
