@@ -89,7 +89,7 @@ run_dependent <- function(args, functions, stored) {
   run$inefficiency <- max(1, own^2, na.rm = TRUE)
   # Copies of one draw are one piece of evidence about the error.
   families <- if (!is.null(stored$origin$rows)) run$n^2 / sum(tabulate(stored$origin$rows)^2)
-  run$df <- min(run$df, max(1, min(run$n / run$inefficiency, families) - 1))
+  run$df <- min(run$df, max(1, min(run$n / run$inefficiency, families - 1)))
   run$engine <- c(run$engine, vapply(evaluated, `[[`, "", "engine"))
   run
 }
