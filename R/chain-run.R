@@ -40,7 +40,9 @@ advance_sampler <- function(sampler, n, earlier = NULL) {
   total <- draws_kept(sampler) + n
   check_result_size(total * length(sampler$chains) * length(sampler$labels))
   generators <- chain_generators(sampler)
-  collect <- function(value) collect_chains(sampler, value, generators$seeds(value$done))
+  collect <- function(value) {
+    collect_chains(sampler, value, value$seeds %||% generators$seeds(value$done))
+  }
   # If the job is interrupted or fails, it leaves its work so far here.
   rescue <- new.env()
   on.exit({
@@ -50,7 +52,7 @@ advance_sampler <- function(sampler, n, earlier = NULL) {
   args <- c(sampler[c("kernel", "burnin", "thin", "done", "chains")],
             list(draws = total, earlier = earlier, dimnames = chain_dimnames(sampler$labels),
                  on_turn = generators$on_turn, rescue = rescue))
-  value <- run_job(sampler$job, args, sampler$labels, sampler$key)
+  value <- run_job(sampler$job, args, sampler$labels, sampler$key, split = split_chains)
   rescue$value <- NULL
   collect(value)
 }
@@ -100,7 +102,7 @@ chain_generators <- function(sampler) {
     chain <- sampler$chains[[active]]
     seed <- if (turn[2] == sampler$done) chain$seed else latest[[active]]
     if (is.null(seed)) {
-      set.seed((sampler$key[1] + 7919 * chain$number) %% .Machine$integer.max)
+      set.seed(numbered_seed(sampler$key, chain$number))
     } else {
       use_seed(seed)
     }
@@ -112,9 +114,6 @@ chain_generators <- function(sampler) {
     if (active > 0) latest[[active]] <- current_seed()
     Map(function(turn, seed) if (isTRUE(turn$steps == done)) turn$seed else seed, began, latest)
   }
-  restore <- function() {
-    if (active == 0) return()
-    if (is.null(users)) rm(".Random.seed", envir = globalenv()) else use_seed(users)
-  }
+  restore <- function() if (active > 0) restore_seed(users)
   list(on_turn = on_turn, seeds = seeds, restore = restore)
 }

@@ -9,8 +9,11 @@ FIXED_KEY <- c(0, 0)
 # Runs the job `name` (see src/rust/bridge/src/jobs) on the named list `args`. Returns the job's
 # list, with `engine` added. `labels` names the point's variables in messages. If R interrupts a job
 # that returns its work so far, `on_interrupt` gets that list before the interrupt goes on.
-run_job <- function(name, args, labels = NULL, key = new_key(), on_interrupt = NULL) {
+# A job with a `split` (see backend-split.R) runs on the workers of `pool`, if there are any.
+run_job <- function(name, args, labels = NULL, key = new_key(), on_interrupt = NULL, split = NULL,
+                    pool = open_pool()) {
   force(args)
+  here <- is.null(split) || is.null(pool)
   control <- list(threads = option_threads(), key = key)
   if (option_progress()) {
     bar <- progress_bar()
@@ -18,7 +21,11 @@ run_job <- function(name, args, labels = NULL, key = new_key(), on_interrupt = N
     control$progress <- bar$update
   }
   repeat {
-    outcome <- with_warnings_once(call_job(name, args, control))
+    outcome <- with_warnings_once(if (here) {
+      call_job(name, args, control)
+    } else {
+      call_job_in_parts(name, args, control, split, pool)
+    })
     kinds <- vapply(outcome$reports, `[[`, "", "kind")
     if (!is.null(outcome$value)) outcome$value$engine <- if ("callback" %in% kinds) "r" else "rust"
     if (!is.null(outcome$jump)) {
@@ -79,5 +86,12 @@ with_private_seed <- function(code) {
 
 restore_seed <- function(saved) {
   home <- globalenv()
-  if (is.null(saved)) rm(".Random.seed", envir = home) else home$.Random.seed <- saved
+  if (!is.null(saved)) {
+    home$.Random.seed <- saved
+  } else if (!is.null(home$.Random.seed)) {
+    rm(".Random.seed", envir = home)
+  }
 }
+
+# A seed of R's generator for the chain or block `number` of the job with `key`.
+numbered_seed <- function(key, number) (key[1] + 7919 * number) %% .Machine$integer.max

@@ -7,6 +7,9 @@
 #' All chains are cut at the last point that they had all reached, which loses at most a few seconds
 #' of work. A run that was stopped during burn-in has no draws yet, but can be continued too.
 #'
+#' On a [cluster][buffon_cluster], an interrupt or the loss of a worker also keeps the finished part
+#' of an estimate, a study or rejection ABC.
+#'
 #' @return The partial result of the last call that was cut short, such as an [mc_chain]. It is an
 #'   error if there has been none in this session.
 #' @examples

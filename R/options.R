@@ -18,6 +18,10 @@ option_engine <- function() {
   check_choice(getOption("buffon.engine", "auto"), c("auto", "rust", "r"), "buffon.engine")
 }
 
+option_backend <- function() {
+  check_choice(getOption("buffon.backend", "threads"), c("threads", "future"), "buffon.backend")
+}
+
 option_progress <- function() {
   check_flag(getOption("buffon.progress", interactive()), "buffon.progress")
 }

@@ -4,6 +4,7 @@
 # `template`, `errors` (counts, named by message) and the `engine`.
 
 run_settings <- function(n, trial, settings, common) {
+  pool <- open_pool()
   bounds <- lapply(settings, function(data) bind_function(trial, point_layout(0), data, "trial"))
   translate <- option_engine() == "rust" || (option_engine() == "auto" && !calls_buffon(trial))
   programs <- if (translate) lapply(bounds, prepare_program, outputs = NULL, at = numeric())
@@ -14,7 +15,7 @@ run_settings <- function(n, trial, settings, common) {
   on.exit(progress$close())
   in_rust <- function(i) {
     if (is.null(programs[[i]])) return(NULL)
-    run <- run_in_rust(n, programs[[i]], key %||% new_key())
+    run <- run_in_rust(n, programs[[i]], key %||% new_key(), pool)
     progress$advance(if (is.null(run)) 0 else n)
     run
   }
@@ -23,7 +24,8 @@ run_settings <- function(n, trial, settings, common) {
   if (any(in_r)) {
     seeds <- if (common) sample.int(.Machine$integer.max, n)
     if (common) in_r[] <- TRUE
-    run_rest <- function() lapply(bounds[in_r], run_in_r, n, seeds, progress)
+    restart_pace(pool)
+    run_rest <- function() lapply(bounds[in_r], run_in_r, n, seeds, progress, pool)
     runs[in_r] <- with_warnings_once(if (common) with_private_seed(run_rest()) else run_rest())
   }
   lapply(runs, count_missing, n)
@@ -42,16 +44,28 @@ study_progress <- function(total) {
 }
 
 # NULL if the program turns out to need R.
-run_in_rust <- function(n, program, key) {
+run_in_rust <- function(n, program, key, pool) {
   check_result_size(n * program$outputs)
-  out <- run_job("sample.trials", list(n = n, trial = program), key = key)
+  out <- run_job("sample.trials", list(n = n, trial = program), key = key, split = split_trials,
+                 pool = pool)
   if (is.null(out$values)) return(NULL)
   list(values = out$values, template = program$template, engine = "rust",
        errors = stats::setNames(out$counts, out$messages))
 }
 
 # With `seeds`, trial i starts from seeds[i].
-run_in_r <- function(bound, n, seeds, progress) {
+run_in_r <- function(bound, n, seeds, progress, pool) {
+  tried <- if (is.null(pool)) {
+    try_trials(bound, n, seeds, progress)
+  } else {
+    spread_trials(pool, bound, n, seeds %||% sample.int(.Machine$integer.max, n), progress)
+  }
+  c(collect_trials(tried$results, is.na(tried$messages)),
+    list(errors = c(table(tried$messages)) + 0, engine = "r"))
+}
+
+# The `results` of `n` trials, and their error `messages`, which are NA where there was none.
+try_trials <- function(bound, n, seeds, progress) {
   trial <- point_function(bound)
   results <- vector("list", n)
   messages <- rep(NA_character_, n)
@@ -65,8 +79,7 @@ run_in_r <- function(bound, n, seeds, progress) {
       progress$advance(1)
     }, error = function(e) messages[i] <<- conditionMessage(e))
   }
-  c(collect_trials(results, is.na(messages)),
-    list(errors = c(table(messages)) + 0, engine = "r"))
+  list(results = results, messages = messages)
 }
 
 trial_numbers <- function(value) {

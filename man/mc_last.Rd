@@ -18,6 +18,9 @@ had happened.
 \details{
 All chains are cut at the last point that they had all reached, which loses at most a few seconds
 of work. A run that was stopped during burn-in has no draws yet, but can be continued too.
+
+On a \link[=buffon_cluster]{cluster}, an interrupt or the loss of a worker also keeps the finished part
+of an estimate, a study or rejection ABC.
 }
 \examples{
 \dontrun{

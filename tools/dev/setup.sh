@@ -3,7 +3,7 @@
 # On Debian it installs what is missing. Elsewhere it says what to install.
 set -eu
 
-test_packages="testthat withr tibble MASS mvtnorm mnormt posterior coda loo bayesplot"
+test_packages="testthat withr tibble MASS mvtnorm mnormt posterior coda loo bayesplot future"
 case "$1" in
   run) packages="" programs="" ;;
   test) packages="$test_packages" programs="" ;;

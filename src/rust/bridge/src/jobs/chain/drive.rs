@@ -1,6 +1,7 @@
 //! Runs any kernel for `advance_sampler()` on the R side.
 
-use buffon_core::mcmc::{Chain, Kernel, Plan, run_chains};
+use buffon_core::mcmc::{Archive, Chain, Iteration, Kernel, Plan, Report, run_chains};
+use buffon_core::rng::Stream;
 use buffon_core::{Error, Result};
 use extendr_api::prelude::{Attributes, Conversions, List, Robj, Symbol, list};
 
@@ -36,11 +37,13 @@ pub fn drive<K: Kernel>(
     // A callback keeps the job to one thread, and may draw from R's generator: each chain has its own.
     let (host, on_turn) = (job.host, MainThread::new(args.object("on_turn")?.clone()));
     let in_turns = job.runner.threads() == 1;
+    let burnin = args.optional("true_burnin", Args::count)?.unwrap_or(plan.burnin);
+    let recorded = !args.has("unrecorded");
     let make = |i: usize, steps: usize| {
         if in_turns {
             host.call(&on_turn, &[i as f64 + 1.0, steps as f64], &mut [])?;
         }
-        make()
+        Ok(Stretch { kernel: make()?, burnin, recorded })
     };
     let outcome = run_chains(make, &mut plan, &mut chains, &mut draws, job.runner);
     let value = pack(args, &plan, &chains, draws)?;
@@ -52,6 +55,41 @@ pub fn drive<K: Kernel>(
             .set_local(Symbol::from_string("value"), &value);
     }
     outcome.map(|()| value)
+}
+
+/// A kernel on one stretch of a run. A worker's plan counts all steps before its stretch as burn-in,
+/// so as to store only the new draws, and the kernel must not see that.
+struct Stretch<K> {
+    kernel: K,
+    burnin: usize,
+    /// False if the plan's one draw only marks where to stop.
+    recorded: bool,
+}
+
+impl<K: Kernel> Kernel for Stretch<K> {
+    fn init(&mut self, start: &[f64], rng: &mut Stream) -> Result<()> {
+        self.kernel.init(start, rng)
+    }
+
+    #[inline]
+    fn step(&mut self, at: Iteration, rng: &mut Stream) -> Result<()> {
+        self.kernel.step(Iteration { burnin: self.burnin, ..at }, rng)
+    }
+
+    #[inline]
+    fn record(&mut self, draw: &mut [f64]) {
+        if self.recorded {
+            self.kernel.record(draw);
+        }
+    }
+
+    fn state(&mut self, archive: &mut Archive) {
+        self.kernel.state(archive);
+    }
+
+    fn report(&self) -> Report {
+        self.kernel.report()
+    }
 }
 
 fn pack(args: &Args, plan: &Plan, chains: &[Chain], draws: Output) -> Result<Robj> {

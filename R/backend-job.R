@@ -1,0 +1,80 @@
+# A job in parts. Their outcomes are joined into one like call_job()'s, so that run_job() compares
+# programs with R, falls back, warns and fails just as it does after a local run.
+
+# `split(job)` cuts the job up and returns its value.
+call_job_in_parts <- function(name, args, control, split, pool) {
+  job <- list2env(list(name = name, args = args, key = control$key, pool = pool, fraction = NaN,
+                       in_r = has_callback(args), programs = list(), reports = list()))
+  if (job$in_r) restart_pace(pool)
+  # The R function behind a program stays here. Rust echoes the number that takes its place.
+  needed <- args[!names(args) %in% c("earlier", "on_turn", "rescue")]
+  sent <- map_programs(needed, function(program) {
+    if (is.null(program[["bound"]])) return(program)
+    job$programs <- c(job$programs, list(program))
+    replace(program, "bound", length(job$programs))
+  })
+  job$shared <- pack_shared(list(name = name, args = sent, key = control$key))
+  if (!is.null(control$progress)) pool$tick <- function() control$progress(job$fraction)
+  value <- split(job)
+  pool$tick <- function() NULL
+  list(value = if (is.null(job$error)) value, error = job$error, reports = unname(job$reports))
+}
+
+# Takes in a part's reports and error, and says whether the part succeeded.
+absorb <- function(job, outcome) {
+  for (report in outcome$reports) {
+    id <- paste(c(report$kind, report[["bound"]], report[["name"]], report$labels), collapse = " ")
+    known <- job$reports[[id]]
+    if (report$kind == "nan" && !is.null(known)) {
+      known$count <- known$count + report$count
+    } else if (report$kind == "program") {
+      report[c("bound", "program")] <- job$programs[[report$bound]][c("bound", "program")]
+      if (length(known$seen) == 0) known <- report
+      known$failed_at <- report$failed_at %||% known$failed_at
+    }
+    job$reports[[id]] <- known %||% report
+  }
+  job$error <- outcome$error
+  is.null(job$error)
+}
+
+# One wave of `job` over its units from `first` to at most `end`, as for run_ranges().
+# `changes(from, to)` gives the arguments that confine the job to a range, and `accept(value)` gets
+# each range's value in order.
+#
+# A function on the R fallback may draw from R's generator. Each unit is then a part of its own,
+# with a seed from the key, the `stage` and its number, so that the cuts do not matter.
+run_job_ranges <- function(job, first, end, changes, accept, stage = 0) {
+  input <- function(from, to) {
+    if (!job$in_r) return(list(list(changes = changes(from, to))))
+    lapply(from:(to - 1), function(unit) {
+      list(changes = changes(unit, unit + 1), seed = numbered_seed(job$key, unit + 2^24 * stage))
+    })
+  }
+  take <- function(outcomes, input) {
+    for (outcome in outcomes) if (!absorb(job, outcome) || !accept(outcome$value)) return(FALSE)
+    TRUE
+  }
+  job$fraction <- first / end
+  run_ranges(job$pool, "serve_parts", job$shared, first, end, input, take)
+}
+
+serve_parts <- function(job, parts) {
+  outcomes <- list()
+  for (part in parts) {
+    if (!is.null(part[["seed"]])) set.seed(part$seed)
+    outcome <- call_changed(job, part$changes)
+    outcome$reports <- lapply(outcome$reports, function(report) report[names(report) != "program"])
+    outcomes[[length(outcomes) + 1]] <- outcome
+    if (!is.null(outcome$error)) break
+  }
+  outcomes
+}
+
+# The outcome of `job` in this process, with the named list `changes` made to its arguments.
+call_changed <- function(job, changes) {
+  control <- list(threads = option_threads(), key = job$key)
+  outcome <- call_job(job$name, replace(job$args, names(changes), changes), control)
+  if (!is.null(outcome$jump)) .External(buffon_resume, outcome$jump)
+  outcome
+}

@@ -1,0 +1,133 @@
+test_that("a bad option or a missing future package is an error", {
+  withr::with_options(list(buffon.backend = "slurm"),
+                      expect_buffon_error(gibbs_pumps(10), "argument", "buffon.backend.*future"))
+  without <- open_pool
+  environment(without) <- list2env(list(has_future = function() FALSE), NULL, environment(without))
+  expect_buffon_error(on_workers(without()), "backend", "install.packages")
+})
+
+local_workers()
+
+test_that("chains have the bits of a local run, and so has their continuation", {
+  expect_same_on_workers(function() {
+    fit <- mh_sample(300, log_target = function(x) -sum(x^2) / 2, init = c(a = 0, b = 1),
+                     burnin = 701, thin = 3, chains = 3)
+    list(fit, mc_continue(fit, 2))
+  })
+  # These count only recorded draws, and add variables of their own.
+  fit <- withr::with_seed(1, bvs_sample(50, mpg ~ wt + hp + qsec, mtcars, thin = 5, chains = 2))
+  expect_s3_class(expect_same_on_workers(function() mc_continue(fit, 20))$value, "mc_chain")
+})
+
+test_that("a chain in R carries its globals and its generator", {
+  assign("cluster_shift", 3, globalenv())
+  withr::defer(rm("cluster_shift", envir = globalenv()))
+  update <- function(x) rnorm(1, x / 2 + cluster_shift)
+  environment(update) <- globalenv()
+  seen <- with_r_engine(expect_same_on_workers(function() {
+    gibbs_sample(100, list(x = update), init = list(x = 0), burnin = 10, chains = 3)$draws
+  }))
+  expect_within_error(mean(seen$value), 6, 2 / sqrt(300))
+})
+
+test_that("warnings and errors arrive once", {
+  run <- function(f) {
+    function() mh_sample(100, log_target = f, init = 1, burnin = 100, chains = 2)$draws
+  }
+  nan <- expect_same_on_workers(run(function(x) log(x) - x))
+  expect_length(grep("was NaN", nan$said), 1)
+  own <- with_r_engine(expect_same_on_workers(run(function(x) {
+    if (x > 1.5) warning("far out")
+    -x^2
+  })))
+  expect_identical(sum(own$said == "far out"), 1L)
+  failing <- run(function(x) if (x > 1.5) stop("too far") else -x^2)
+  expect_same_on_workers(failing, "^too far$")
+  with_r_engine(expect_same_on_workers(failing, "^too far$"))
+})
+
+test_that("a program is compared with R, and falls back if it differs", {
+  f <- prepare_function(function(x) -x^2, point_layout(1), arg = "f")
+  f$program <- prepare_function(function(x) -x^4, point_layout(1), arg = "f")$program
+  args <- list(f = f, n = 1, points = 2)
+  whole <- function(job) {
+    value <- NULL
+    run_job_ranges(job, 0, 1, function(from, to) list(), function(part) !is.null(value <<- part))
+    value
+  }
+  expect_message(out <- on_workers(run_job("engine.evaluate", args, split = whole)), "not agree")
+  expect_identical(out, list(values = -4, engine = "r"))
+})
+
+test_that("studies have the bits of a local run", {
+  trial <- function(size) {
+    x <- rnorm(size)
+    if (x[1] > 1.5) stop("unlucky")
+    c(mean = mean(x), sd = sd(x))
+  }
+  run <- function() mc_study(301, trial, list(size = c(3, 9)), common = TRUE)
+  expect_gt(min(expect_same_on_workers(run)$value$failed), 0)
+  with_r_engine(expect_same_on_workers(run))
+})
+
+test_that("trials in R do not depend on the plan, and workers keep to their cores", {
+  trial <- function() c(u = runif(1), pid = Sys.getpid(), threads = getOption("buffon.threads"))
+  run <- function() with_r_engine(on_workers(observe(function() mc_study(40, trial)$values[, , 1])))
+  values <- run()$value
+  expect_length(setdiff(values[, "pid"], Sys.getpid()), 2)
+  expect_true(all(values[, "threads"] == 1))
+  expect_false(anyDuplicated(values[, "u"]) > 0)
+  workers <- future::plan(future::sequential, .cleanup = FALSE)
+  withr::defer(future::plan(workers, .cleanup = FALSE, .init = FALSE))
+  expect_identical(run()$value[, "u"], values[, "u"])
+})
+
+test_that("an interrupt keeps the draws, and the workers can go on", {
+  skip_on_os("windows")
+  run <- function(n) withr::with_seed(1, gibbs_pumps(n, thin = 100, burnin = 0, chains = 2))
+  system(sprintf("(sleep 1; kill -INT %d)", Sys.getpid()), wait = FALSE)
+  expect_identical(tryCatch(on_workers(run(1e6)), interrupt = function(e) "stopped"), "stopped")
+  kept <- nrow(mc_last()$draws)
+  expect_identical(on_workers(mc_continue(mc_last(), 1)), run(kept + 1))
+})
+
+test_that("a killed worker is an error, and the chains can be continued", {
+  skip_on_os("windows")
+  tick <- fatal_after(100)
+  run <- function(n) {
+    density <- function(x) {
+      tick()
+      -x^2
+    }
+    withr::local_seed(1)
+    with_r_engine(mh_sample(n, log_target = density, init = 0, burnin = 0, chains = 2))
+  }
+  expect_buffon_error(on_workers(run(500)), "worker", "mc_last")
+  kept <- nrow(mc_last()$draws)
+  expect_true(kept > 0 && kept < 500)
+  expect_identical(mc_continue(mc_last(), 5)$draws, run(kept + 5)$draws)
+  expect_buffon_error(on_workers(gibbs_pumps(10)), "worker", "new workers")
+})
+
+test_that("a killed worker leaves the finished trials of a study", {
+  skip_on_os("windows")
+  future::plan(future::sequential)
+  local_workers()
+  tick <- fatal_after(10)
+  trial <- function() c(tick(), runif(1))
+  expect_warning(expect_buffon_error(with_r_engine(on_workers(mc_study(100, trial))), "worker"),
+                 "cut short")
+  expect_s3_class(mc_last(), "mc_study")
+  expect_identical(which(!is.na(mc_last()$values)), 1:4)
+})
+
+test_that("a worker without buffon is an error", {
+  local_workers()
+  home <- dirname(find.package("buffon"))
+  others <- setdiff(.libPaths(), home)
+  skip_if(length(find.package("buffon", c(others, .Library), quiet = TRUE)) > 0)
+  skip_if(home == dirname(find.package("future")))
+  hide <- function(i) future::future(.libPaths(others, include.site = FALSE))
+  future::value(lapply(1:2, hide))
+  expect_buffon_error(on_workers(gibbs_pumps(10)), "backend", "cannot load buffon")
+})
