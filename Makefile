@@ -6,7 +6,7 @@ export CARGO_TARGET_DIR := $(WORK)/target
 MANIFEST := --manifest-path src/rust/Cargo.toml
 INSTALL := mkdir -p "$(WORK)/library" && R CMD INSTALL --library="$(WORK)/library"
 
-.PHONY: demo test bench lint check docs install quick quick-test clean
+.PHONY: demo test bench lint dist check docs install quick quick-test clean
 
 demo: install
 	Rscript tools/dev/demo.R
@@ -23,8 +23,11 @@ lint: setup-check install
 	cargo clippy $(MANIFEST) --locked --all-targets -- -D warnings
 	Rscript tools/dev/lint.R
 
-check: setup-check
-	sh tools/dev/check.sh "$(WORK)/check"
+dist: setup-check
+	sh tools/dev/dist.sh "$(WORK)/dist"
+
+check: dist
+	sh tools/dev/check.sh "$(WORK)/dist"
 
 docs: setup-check quick
 	Rscript tools/dev/document.R

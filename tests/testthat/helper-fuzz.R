@@ -130,7 +130,7 @@ rounding_spread <- function(f, point, value) {
   shaky <- new.env(parent = environment(f))
   names <- c("exp", "log", "^", "sin", "cos", "tanh", "atan", "log1p", "expm1", "lgamma", "plogis",
              "dnorm", "dgamma", "dpois",
-             "dbinom", "pnorm", "solve", "chol", "%*%", "crossprod", "sd", "sum", "mean", "prod",
+             "dbinom", "pnorm", "solve", "chol", "%*%", "crossprod", "sd", "mean", "prod",
              "cumprod", "cumsum", "%%")
   for (name in names) {
     shaky[[name]] <- local({
@@ -141,6 +141,7 @@ rounding_spread <- function(f, point, value) {
       }
     })
   }
+  shaky$sum <- function(x) sum(x * (1 + 2e-14 * runif(length(x), -1, 1)))
   shaky$det <- function(x) det(x * (1 + 2e-14 * runif(4, -1, 1)))
   environment(f) <- shaky
   moved <- replicate(30, tryCatch(as.double(suppressWarnings(f(point)))[1], error = function(e) NA))

@@ -1,12 +1,11 @@
 #!/bin/sh
-# Builds the tarball in the folder $1 and runs R CMD check on it. Any warning fails, and so does any
-# note but the one on installed size, which compiled Rust always draws. `make test` runs the tests.
+# Runs R CMD check --as-cran on the tarball in the folder $1. Any error, warning or note fails.
+# Left out: what needs the network or LaTeX; the note on installed size, which compiled Rust always
+# draws; and the tests and vignettes, which `make test` and `make dist` run.
 set -eu
-rm -rf "$1"
-mkdir -p "$1/buffon"
-git ls-files -z --cached --others --exclude-standard | xargs -0 tar cf - | tar xf - -C "$1/buffon"
 cd "$1"
-R CMD build buffon
-_R_CHECK_PKG_SIZES_=false _R_CHECK_CRAN_INCOMING_=false \
-  R CMD check --no-manual --no-tests --no-build-vignettes --ignore-vignettes buffon_*.tar.gz
+export _R_CHECK_PKG_SIZES_=false _R_CHECK_CRAN_INCOMING_=false _R_CHECK_SYSTEM_CLOCK_=false
+# The check builds from nothing, as a user's install does.
+unset BUFFON_TARGET CARGO_TARGET_DIR
+R CMD check --as-cran --no-manual --no-tests --no-vignettes buffon_*.tar.gz
 grep -qx "Status: OK" buffon.Rcheck/00check.log

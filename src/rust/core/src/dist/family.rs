@@ -3,6 +3,7 @@
 
 use super::law::{Form, INFINITY, Law, Use};
 use crate::math::special::{Tail, is_whole};
+use crate::math::vector::Operand;
 use crate::math::{exp, ln};
 use crate::rng::Stream;
 
@@ -95,6 +96,11 @@ impl Family {
     /// Fills `out` with the numbers that as many calls of [`Family::draw`] would give.
     pub fn fill(self, p: &[f64], rng: &mut Stream, out: &mut [f64]) {
         with_law!(self, L => fill::<L>(p, rng, out));
+    }
+
+    /// The same when each draw has its own parameters.
+    pub fn fill_varying(self, p: &[Operand], rng: &mut Stream, out: &mut [f64]) {
+        with_law!(self, L => fill_varying::<L>(p, rng, out));
     }
 }
 
@@ -196,6 +202,21 @@ fn fill<L: Law>(p: &[f64], rng: &mut Stream, out: &mut [f64]) {
             for value in out {
                 *value = draw(rng);
             }
+        }
+    }
+}
+
+#[inline(never)]
+fn fill_varying<L: Law>(p: &[Operand], rng: &mut Stream, out: &mut [f64]) {
+    let p = &p[..L::ARITY];
+    let at = |i| std::array::from_fn::<_, 3, _>(|k| p.get(k).map_or(0.0, |operand| operand.at(i)));
+    if p.iter().all(|operand| matches!(operand, Operand::One(_))) {
+        return fill::<L>(&at(0), rng, out);
+    }
+    for (i, value) in out.iter_mut().enumerate() {
+        match settle::<L>(&at(i), Use::Draw) {
+            (law, Form::Regular) => *value = law.sampler()(rng),
+            _ => fill::<L>(&at(i), rng, std::slice::from_mut(value)),
         }
     }
 }

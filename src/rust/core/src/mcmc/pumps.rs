@@ -3,23 +3,26 @@
 //! `failures[i]` is Poisson with mean `lambda[i] * time[i]`, `lambda[i]` is Gamma(alpha, rate beta)
 //! and `beta` is Gamma(gamma, rate delta).
 
-use rand::RngExt;
-use rand_distr::Gamma;
-
 use super::{Archive, Iteration, Kernel, Report};
+use crate::dist::StandardGamma;
 use crate::rng::Stream;
 use crate::{Error, Result};
 
 /// Each conditional is a gamma whose shape never changes, so it is a fixed gamma over a rate.
 pub struct PumpsModel {
-    pumps: Vec<(Gamma<f64>, f64)>,
-    beta: Gamma<f64>,
+    pumps: Vec<(StandardGamma, f64)>,
+    beta: StandardGamma,
     delta: f64,
 }
 
 impl PumpsModel {
     pub fn new(failures: &[f64], time: &[f64], [alpha, gamma, delta]: [f64; 3]) -> Result<Self> {
-        let with_shape = |shape| Gamma::new(shape, 1.0).map_err(Error::malformed);
+        let with_shape = |shape: f64| {
+            let valid = shape > 0.0 && shape.is_finite();
+            valid
+                .then(|| StandardGamma::new(shape))
+                .ok_or_else(|| Error::malformed("a shape is not positive"))
+        };
         let pump = |(failures, &time)| Ok((with_shape(alpha + failures)?, time));
         let pumps = failures.iter().zip(time).map(pump).collect::<Result<Vec<_>>>()?;
         Ok(Self { beta: with_shape(gamma + pumps.len() as f64 * alpha)?, pumps, delta })
@@ -52,9 +55,9 @@ impl Kernel for Pumps<'_> {
     #[inline]
     fn step(&mut self, _: Iteration, rng: &mut Stream) -> Result<()> {
         let model = self.model;
-        self.beta = rng.sample(model.beta) / (model.delta + self.lambda.iter().sum::<f64>());
+        self.beta = model.beta.draw(rng) / (model.delta + self.lambda.iter().sum::<f64>());
         for (lambda, (gamma, time)) in self.lambda.iter_mut().zip(&model.pumps) {
-            *lambda = rng.sample(gamma) / (self.beta + time);
+            *lambda = gamma.draw(rng) / (self.beta + time);
         }
         Ok(())
     }

@@ -2,10 +2,12 @@
 
 use super::arrays::{count, index, order};
 use super::code::Compute;
+use super::elementwise;
 use super::memory::Operands;
 use super::op::Op;
 use crate::Result;
 use crate::dist::Family;
+use crate::math::vector::Operand;
 use crate::rng::Stream;
 
 /// Supplies a program's draws from outside.
@@ -49,25 +51,18 @@ pub fn apply(
 }
 
 fn draw(family: Family, out: &mut [f64], args: &Operands, rng: &mut Stream) -> bool {
-    let mut columns: [&[f64]; 3] = [&[]; 3];
-    let mut values = [0.0; 3];
-    let (columns, values) = (&mut columns[..family.arity()], &mut values[..family.arity()]);
-    columns.iter_mut().zip(1..).for_each(|(column, k)| *column = args.get(k));
-    if columns.iter().any(|column| column.is_empty()) {
-        return out.is_empty();
-    }
-    let set = |values: &mut [f64], i: usize| {
-        for (value, column) in values.iter_mut().zip(&*columns) {
-            *value = column.get(i).copied().unwrap_or_else(|| column[i % column.len()]);
-        }
-    };
-    if out.len() > 1 && (1..=family.arity()).all(|k| args.get(k).len() == 1) {
-        set(values, 0);
-        family.fill(values, rng, out);
+    let (arity, lengths) = (family.arity(), (1..=family.arity()).map(|k| args.get(k).len()));
+    if out.is_empty() {
+        return true;
+    } else if lengths.clone().all(|len| len == 1 || len >= out.len()) {
+        let parameters = elementwise::collect(arity, |k| Operand::of(args.get(k + 1)));
+        family.fill_varying(&parameters, rng, out);
+    } else if lengths.min() == Some(0) {
+        return false;
     } else {
-        for (i, out) in out.iter_mut().enumerate() {
-            set(values, i);
-            *out = family.draw(values, rng);
+        for (i, out) in out.chunks_exact_mut(1).enumerate() {
+            let recycled = |k| Operand::One(args.get(k + 1)[i % args.get(k + 1).len()]);
+            family.fill_varying(&elementwise::collect(arity, recycled), rng, out);
         }
     }
     true

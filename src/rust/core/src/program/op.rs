@@ -149,6 +149,11 @@ impl Op {
         }
     }
 
+    /// Elementwise, and dear enough to look first whether the operands repeat.
+    pub fn is_costly(self) -> bool {
+        self.is_slow() || matches!(self, Self::DensityTerm(_) | Self::Unary(Unary::Lgamma))
+    }
+
     pub fn is_random(self) -> bool {
         matches!(self, Self::Draw(_) | Self::Sample { .. })
     }

@@ -72,6 +72,19 @@ pub fn common_value(row: Operand, running: Mask) -> Option<f64> {
     agree.then_some(first)
 }
 
+/// A row as one number if every lane has the same, as a filter's observation does.
+#[inline]
+fn settled(row: Operand) -> Operand {
+    let Operand::Many(values) = row else { return row };
+    let first = values[0].to_bits();
+    let differs = |value: f64| value.to_bits() != first;
+    if differs(values[values.len() - 1]) || vector::any(values, differs) {
+        row
+    } else {
+        Operand::One(values[0])
+    }
+}
+
 /// Writes the running lanes of a row.
 pub fn write_row(out: &mut [f64], values: Operand, running: Mask) {
     if running.count_ones() as usize == out.len() {
@@ -94,6 +107,20 @@ pub fn across(
     let len = out.len() / width;
     let rows_of = |reg: Reg| (0..code.fixed_len(reg)).map(move |i| reader.row(reg, i));
     match op {
+        _ if op.is_costly() => {
+            for (i, out) in out.chunks_exact_mut(width).enumerate() {
+                let operands =
+                    elementwise::collect(args.len(), |k| settled(reader.row(args[k], i)));
+                let operands = &operands[..args.len()];
+                if operands.iter().all(|operand| matches!(operand, Operand::One(_))) {
+                    elementwise::apply(op, &mut out[..1], operands);
+                    let value = out[0];
+                    out.fill(value);
+                } else {
+                    elementwise::apply(op, out, operands);
+                }
+            }
+        }
         _ if op.is_elementwise() => {
             if args.iter().all(|&reg| reader.whole(reg, len).is_some()) {
                 let whole = |k: usize| reader.whole(args[k], len).unwrap_or(Operand::One(0.0));
@@ -152,20 +179,11 @@ pub fn across(
             if parameters.iter().any(|&reg| code.fixed_len(reg) == 0) {
                 return false;
             }
-            let mut values = [0.0; 3];
             for (i, out) in out.chunks_exact_mut(width).enumerate() {
-                let row = |k: usize| reader.row(parameters[k], i % code.fixed_len(parameters[k]));
-                let rows = &elementwise::collect(parameters.len(), row)[..parameters.len()];
-                let values = &mut values[..rows.len()];
-                let shared = rows.iter().all(|row| matches!(row, Operand::One(_)));
-                for (lane, out) in out.chunks_mut(if shared { width } else { 1 }).enumerate() {
-                    values.iter_mut().zip(rows).for_each(|(value, row)| *value = row.at(lane));
-                    if shared {
-                        family.fill(values, rng, out)
-                    } else {
-                        out[0] = family.draw(values, rng)
-                    }
-                }
+                let row = |k: usize| {
+                    settled(reader.row(parameters[k], i % code.fixed_len(parameters[k])))
+                };
+                family.fill_varying(&elementwise::collect(parameters.len(), row), rng, out);
             }
         }
         Op::Guard | Op::GuardInteger => {

@@ -101,6 +101,13 @@ fn modulo(a: f64, b: f64) -> f64 {
     if remainder != 0.0 && (remainder < 0.0) != (b < 0.0) { remainder + b } else { remainder + 0.0 }
 }
 
+/// Whether `%%` is well defined for this quotient. If it is huge, or barely negative, R's answer
+/// depends on its version and on the processor.
+fn has_remainder(quotient: f64) -> bool {
+    let huge = quotient.is_finite() && quotient.abs() > 1.0 / f64::EPSILON;
+    !(huge || (quotient < 0.0 && quotient > -f64::EPSILON))
+}
+
 /// R's `%/%`, consistent with [`modulo`].
 fn floor_divide(a: f64, b: f64) -> f64 {
     let quotient = a / b;
@@ -251,8 +258,7 @@ binary! {
     Divide "/" => a / b, 1.0 / b, -y / b;
     Power "^" => power(a, b), power_slope(a, b, y), if y == 0.0 { 0.0 } else { y * ln(a) };
     Modulo "%%" => modulo(a, b), 1.0, -floor_divide(a, b);
-    // Past this quotient, R's remainder depends on its version and on the processor.
-    HasRemainder "has_remainder" => truth(!(a / b).is_finite() | ((a / b).abs() <= 1.0 / f64::EPSILON));
+    HasRemainder "has_remainder" => truth(has_remainder(a / b));
     FloorDivide "%/%" => floor_divide(a, b);
     Max "pmax" => maximum(a, b), truth(a >= b), truth(a < b);
     Min "pmin" => minimum(a, b), truth(a <= b), truth(a > b);

@@ -6,7 +6,13 @@ use rand::{Rng, RngExt, TryRng};
 use rand_distr::{Exp1, StandardNormal};
 use rand_pcg::Pcg64Dxsm;
 
+use crate::math::ln;
 use crate::{Error, Result};
+
+// Just short of where the ziggurats of `rand_distr` end. Their tails use the system's logarithm,
+// which differs between processors, so a draw that lands there is made again with ours.
+const NORMAL_TAIL: f64 = 3.654;
+const EXPONENTIAL_TAIL: f64 = 7.697;
 
 /// The root of a family of streams. Each call from R takes one from R's generator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,7 +39,7 @@ impl Key {
     }
 }
 
-/// A generator whose position can be saved. It works with every `rand_distr` distribution.
+/// A generator whose position can be saved.
 #[derive(Clone, Debug)]
 pub struct Stream {
     generator: Pcg64Dxsm,
@@ -74,13 +80,26 @@ impl Stream {
 
     #[inline(always)]
     pub fn normal(&mut self) -> f64 {
-        self.sample(StandardNormal)
+        let z: f64 = self.sample(StandardNormal);
+        if z.abs() < NORMAL_TAIL { z } else { self.normal_tail().copysign(z) }
+    }
+
+    /// A normal beyond `NORMAL_TAIL`, by rejection from an exponential (Marsaglia 1964).
+    #[cold]
+    fn normal_tail(&mut self) -> f64 {
+        loop {
+            let excess = -ln(self.uniform()) / NORMAL_TAIL;
+            if excess * excess < -2.0 * ln(self.uniform()) {
+                return NORMAL_TAIL + excess;
+            }
+        }
     }
 
     /// Exponential with rate 1, which is also minus the log of a uniform.
     #[inline(always)]
     pub fn exponential(&mut self) -> f64 {
-        self.sample(Exp1)
+        let x: f64 = self.sample(Exp1);
+        if x < EXPONENTIAL_TAIL { x } else { EXPONENTIAL_TAIL - ln(self.uniform()) }
     }
 
     /// Uniform on `0..n`, for `n > 0`.
@@ -121,6 +140,17 @@ mod tests {
         }
         assert_eq!(Stream::restore(&stream.save()).unwrap().uniform(), stream.uniform());
         assert!(Stream::restore(&[1.0, 2.0, f64::NAN, 0.0]).is_err());
+    }
+
+    #[test]
+    fn the_tails_have_the_right_mass() {
+        let (n, mut stream) = (4_000_000, Key(2).stream(0));
+        let normal = (0..n).filter(|_| stream.normal().abs() > 3.9).count();
+        let exponential = (0..n).filter(|_| stream.exponential() > 8.5).count();
+        for (count, chance) in [(normal, 9.619_269e-5), (exponential, 2.034_684e-4)] {
+            let expected = f64::from(n) * chance;
+            assert!((count as f64 - expected).abs() < 4.5 * expected.sqrt());
+        }
     }
 
     #[test]

@@ -41,7 +41,13 @@ pub fn lgamma(x: f64) -> f64 {
 }
 
 pub fn gamma(x: f64) -> f64 {
-    if is_pole(x) { f64::NAN } else { libm::tgamma(x) }
+    // statrs's table of factorials is exact where a double can be. Its other functions call the
+    // system's `exp` and `log`, which differ between processors, so they serve only in tests.
+    match x {
+        _ if is_pole(x) => f64::NAN,
+        1.0..=171.0 if x == libm::floor(x) => statrs::function::factorial::factorial(x as u64 - 1),
+        _ => libm::tgamma(x),
+    }
 }
 
 /// What Stirling's formula lacks of `lgamma(x + 1)`, for `x > 0`.
