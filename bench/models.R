@@ -73,7 +73,8 @@ models <- local({
         parameters { real mu; real<lower=0> a0; real<lower=0, upper=1> a1;
                      real<lower=0, upper=1 - a1> b1; }
         model { vector[200] s; s[1] = 0.5;
-                for (t in 2:200) s[t] = sqrt(a0 + a1 * square(y[t - 1] - mu) + b1 * square(s[t - 1]));
+                for (t in 2:200)
+                  s[t] = sqrt(a0 + a1 * square(y[t - 1] - mu) + b1 * square(s[t - 1]));
                 y ~ normal(mu, s); }"
     )
   )

@@ -47,4 +47,11 @@ your own function reaches you unchanged, and Ctrl-C is R's usual interrupt.
 \author{
 \strong{Maintainer}: The buffon authors \email{maintainers@users.noreply.buffon.example}
 
+Other contributors:
+\itemize{
+  \item Frances Y. Kuo (Sobol direction numbers) [copyright holder]
+  \item Stephen Joe (Sobol direction numbers) [copyright holder]
+  \item The authors of the bundled Rust crates (see inst/COPYRIGHTS) [copyright holder]
+}
+
 }

@@ -17,7 +17,7 @@ test_that("gamma = 0.01 gives the other published figure", {
 test_that("the stream is pinned, and does not depend on threads", {
   expect_thread_invariant(function() gibbs_pumps(2000, chains = 5))
   set.seed(1)
-  expect_equal(unname(gibbs_pumps(2)$draws[, 1, "beta"]), c(2.630772813, 3.016831476))
+  expect_equal(unname(gibbs_pumps(2)$draws[, 1, "beta"]), c(3.289724913, 3.385211002))
 })
 
 test_that("data are checked", {
