@@ -2,7 +2,7 @@
 # record the unlike pairs and the magnetization after each sweep.
 side <- 256
 coupling <- 0.6
-sweeps <- 300
+sweeps <- 1000
 
 checkerboard <- function() {
   site <- matrix(seq_len(side^2), side)

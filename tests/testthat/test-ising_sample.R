@@ -65,7 +65,7 @@ test_that("runs continue exactly, on any number of threads", {
     expect_thread_invariant(run)
   }
   set.seed(1)
-  expect_identical(c(ising_sample(3, 8, 0.5, chains = 1)$draws[, , "unlike"]), c(46, 33, 34))
+  expect_identical(c(ising_sample(3, 8, 0.5, chains = 1)$draws[, , "unlike"]), c(40, 36, 35))
 })
 
 test_that("chains held in a phase by weak fields draw a warning", {

@@ -7,7 +7,7 @@
 use rand::Rng;
 
 use super::Potts;
-use super::grid::Grid;
+use super::grid::{Grid, PADDING};
 use crate::Result;
 use crate::error::try_filled;
 use crate::math::exp;
@@ -62,7 +62,7 @@ impl Checkerboard {
             last_colour,
             whole,
             fraction: std::array::from_fn(|pull| scaled[pull] - f64::from(whole[pull])),
-            bytes: try_filled(0, len.next_multiple_of(8))?,
+            bytes: try_filled(0, len)?,
             next: try_filled(0, len)?,
         })
     }
@@ -116,19 +116,21 @@ impl Checkerboard {
     }
 
     fn settle_ties(&mut self, grid: &Grid, rng: &mut Stream) {
-        const RUN: usize = 32;
-        let mut settle = |first: usize, run: &mut [u8]| {
-            while let Some(i) = run.iter().position(|&class| class & TIED != 0) {
-                let fraction = self.fraction[usize::from(pull(grid.neighbours(first + i)))];
-                run[i] = if rng.uniform() < fraction { UP } else { DOWN };
+        const EACH_BYTE: u64 = u64::from_le_bytes([1; 8]);
+        for (i, run) in self.next.chunks_exact_mut(PADDING).enumerate() {
+            // Bit `8 * b + w` is set if byte `b` of word `w` is tied.
+            let mut ties = 0;
+            for (w, word) in run.chunks_exact(8).enumerate() {
+                let word = u64::from_le_bytes(word.try_into().unwrap_or_default());
+                ties |= ((word / u64::from(TIED)) & EACH_BYTE) << w;
             }
-        };
-        let mut runs = self.next.chunks_exact_mut(RUN);
-        for (i, run) in runs.by_ref().enumerate() {
-            if run.iter().fold(0, |bits, class| bits | class) & TIED != 0 {
-                settle(i * RUN, run);
+            while ties != 0 {
+                let bit = ties.trailing_zeros() as usize;
+                let at = bit % 8 * 8 + bit / 8;
+                let pull = pull(grid.neighbours(i * PADDING + at));
+                run[at] = if rng.uniform() < self.fraction[usize::from(pull)] { UP } else { DOWN };
+                ties &= ties - 1;
             }
         }
-        settle(grid.cells.len() / RUN * RUN, runs.into_remainder());
     }
 }

@@ -12,6 +12,8 @@ use crate::{Error, Result};
 
 /// About how many sites to visit between two checks for an interrupt.
 pub(super) const STRETCH: usize = 1 << 14;
+/// The cells come in whole groups of this many: eight words of eight bytes.
+pub(super) const PADDING: usize = 64;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Shape {
@@ -73,7 +75,8 @@ pub(super) struct Grid {
 
 impl Grid {
     pub fn new(shape: Shape) -> Result<Self> {
-        Ok(Self { shape, cells: try_filled(0, shape.stride() * (shape.columns + 2))? })
+        let len = (shape.stride() * (shape.columns + 2)).next_multiple_of(PADDING);
+        Ok(Self { shape, cells: try_filled(0, len)? })
     }
 
     pub fn column(&self, column: usize) -> &[u8] {
