@@ -2,7 +2,62 @@
 #'
 #' Type a density, an integrand or a simulator as an ordinary R function of one point. buffon
 #' translates it (see [buffon_translator]), runs it on every core and reports each estimate with its
-#' standard error.
+#' standard error. Start with `vignette("buffon")`. [buffon_methods] says which method suits which
+#' problem, and [buffon_glossary] explains the figures in a result and the warnings.
+#'
+#' @section Generating random variables:
+#' See `vignette("generating", "buffon")`.
+#'
+#' | topic | functions |
+#' | --- | --- |
+#' | Congruential generators; checking uniforms | [lcg()], [lcg_period()], [rng_check()] |
+#' | Standard, truncated and multivariate distributions | [mc_dist()] |
+#' | Their densities, CDFs and quantiles | [mc_density()], [mc_cdf()], [mc_quantile()] |
+#' | Box-Muller, sums of exponentials, discrete search | [mc_draw()] |
+#' | Marginal then conditional; mixtures; your own | [mc_joint()], [mc_mixture()], [mc_custom()] |
+#' | The inverse CDF | [inv_sample()] |
+#' | Rejection; adaptive rejection | [rej_sample()], [ars_sample()] |
+#'
+#' @section Integration and simulation studies:
+#' See `vignette("integration", "buffon")` and `vignette("importance", "buffon")`.
+#'
+#' | topic | functions |
+#' | --- | --- |
+#' | Expectations, probabilities and integrals | [mc_expect()], [mc_integrate()], [mc_ratio()] |
+#' | Antithetic, control variate, stratified, Latin and Sobol | arguments of [mc_expect()] |
+#' | How many draws are needed | [mc_size()] |
+#' | Normal probabilities of boxes | [mvn_prob()] |
+#' | Importance sampling; resampling (SIR) | [imp_sample()], [sir_sample()] |
+#' | Reusing draws, under another prior or for a function | [mc_reweight()], [mc_transform()] |
+#' | Bias, variance, power; common random numbers | [mc_study()], [mc_levene()] |
+#' | Monte Carlo tests; coverage of the t interval | [mc_test()], [ci_coverage()] |
+#'
+#' @section Markov chains:
+#' See `vignette("mcmc", "buffon")` and `vignette("lattices", "buffon")`.
+#'
+#' | topic | functions |
+#' | --- | --- |
+#' | Metropolis-Hastings | [mh_sample()], [mh_proposal()] |
+#' | Gibbs; Metropolis or slice steps in it | [gibbs_sample()], [mh_step()], [slice_step()] |
+#' | Worked examples: a gamma, the pumps, the ED50 | [mh_gamma()], [gibbs_pumps()], [mh_ed50()] |
+#' | Hamiltonian Monte Carlo; parallel tempering | [nuts_sample()], [pt_sample()] |
+#' | Diagnostics; running longer; interrupts | [mc_summary()], [mc_continue()], [mc_last()] |
+#' | Ising and Potts models; segmentation | [ising_sample()], [potts_sample()], [potts_segment()] |
+#' | Variable selection | [bvs_sample()] |
+#'
+#' @section Sequential methods and optimisation:
+#' See `vignette("sequential", "buffon")` and `vignette("optimisation", "buffon")`.
+#'
+#' | topic | functions |
+#' | --- | --- |
+#' | State space models; filtering | [state_space()], [particle_filter()], [pf_update()] |
+#' | Particle MCMC; tempering and the evidence | [pmmh_sample()], [smc_sample()] |
+#' | Approximate Bayesian computation | [abc_sample()], [abc_lemmings()] |
+#' | Random search, stochastic gradient, simulated annealing | [mc_optim()] |
+#' | Fitting on random subsamples; Langevin dynamics | [sgd_optim()], [sgld_sample()] |
+#'
+#' @section Data:
+#' [aircon], [pumps], [serum] and the simulated [lemmings].
 #'
 #' @section Conventions:
 #' * Samplers take `n`, the number of draws to return, first.
@@ -22,13 +77,18 @@
 #'     in R with a message. `"rust"` makes that case an error. `"r"` never translates.}
 #'   \item{`buffon.progress`}{Whether to show a bar once a call has run for two seconds. The default
 #'     is `TRUE` in an interactive session.}
+#'   \item{`buffon.backend`}{`"threads"` (the default) runs everything in this session. `"future"`
+#'     spreads long computations over the workers of your future plan: see [buffon_cluster].}
 #' }
 #'
 #' @section Conditions:
 #' Errors have the classes `buffon_error` and `buffon_error_<cause>`, warnings `buffon_warning` and
 #' `buffon_warning_<cause>`, and messages `buffon_message` and `buffon_message_<cause>`. An error in
-#' your own function reaches you unchanged, and Ctrl-C is R's usual interrupt.
+#' your own function reaches you unchanged, and Ctrl-C is R's usual interrupt. [buffon_glossary]
+#' lists the causes of warnings.
 #'
+#' @seealso [mc_compile()] and [mc_gradient()] to try the translator; `?buffon_limits` for the
+#'   limits on size.
 #' @useDynLib buffon, .registration = TRUE
 #' @aliases buffon
 "_PACKAGE"

@@ -11,8 +11,10 @@ abort <- function(cause, ..., fields = list()) {
   stop(new_condition("error", cause, paste0(...), fields))
 }
 
+# Every `cause` of a warning needs an entry in R/glossary-help.R, to which the message points.
 warn <- function(cause, ..., fields = list()) {
-  warning(new_condition("warning", cause, paste0(...), fields))
+  text <- paste0(..., "\nSee \"", cause, "\" in ?buffon_glossary.")
+  warning(new_condition("warning", cause, text, fields))
 }
 
 inform <- function(cause, ..., fields = list()) {

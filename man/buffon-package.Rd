@@ -9,8 +9,69 @@
 \description{
 Type a density, an integrand or a simulator as an ordinary R function of one point. buffon
 translates it (see \link{buffon_translator}), runs it on every core and reports each estimate with its
-standard error.
+standard error. Start with \code{vignette("buffon")}. \link{buffon_methods} says which method suits which
+problem, and \link{buffon_glossary} explains the figures in a result and the warnings.
 }
+\section{Generating random variables}{
+
+See \code{vignette("generating", "buffon")}.\tabular{ll}{
+   topic \tab functions \cr
+   Congruential generators; checking uniforms \tab \code{\link[=lcg]{lcg()}}, \code{\link[=lcg_period]{lcg_period()}}, \code{\link[=rng_check]{rng_check()}} \cr
+   Standard, truncated and multivariate distributions \tab \code{\link[=mc_dist]{mc_dist()}} \cr
+   Their densities, CDFs and quantiles \tab \code{\link[=mc_density]{mc_density()}}, \code{\link[=mc_cdf]{mc_cdf()}}, \code{\link[=mc_quantile]{mc_quantile()}} \cr
+   Box-Muller, sums of exponentials, discrete search \tab \code{\link[=mc_draw]{mc_draw()}} \cr
+   Marginal then conditional; mixtures; your own \tab \code{\link[=mc_joint]{mc_joint()}}, \code{\link[=mc_mixture]{mc_mixture()}}, \code{\link[=mc_custom]{mc_custom()}} \cr
+   The inverse CDF \tab \code{\link[=inv_sample]{inv_sample()}} \cr
+   Rejection; adaptive rejection \tab \code{\link[=rej_sample]{rej_sample()}}, \code{\link[=ars_sample]{ars_sample()}} \cr
+}
+}
+
+\section{Integration and simulation studies}{
+
+See \code{vignette("integration", "buffon")} and \code{vignette("importance", "buffon")}.\tabular{ll}{
+   topic \tab functions \cr
+   Expectations, probabilities and integrals \tab \code{\link[=mc_expect]{mc_expect()}}, \code{\link[=mc_integrate]{mc_integrate()}}, \code{\link[=mc_ratio]{mc_ratio()}} \cr
+   Antithetic, control variate, stratified, Latin and Sobol \tab arguments of \code{\link[=mc_expect]{mc_expect()}} \cr
+   How many draws are needed \tab \code{\link[=mc_size]{mc_size()}} \cr
+   Normal probabilities of boxes \tab \code{\link[=mvn_prob]{mvn_prob()}} \cr
+   Importance sampling; resampling (SIR) \tab \code{\link[=imp_sample]{imp_sample()}}, \code{\link[=sir_sample]{sir_sample()}} \cr
+   Reusing draws, under another prior or for a function \tab \code{\link[=mc_reweight]{mc_reweight()}}, \code{\link[=mc_transform]{mc_transform()}} \cr
+   Bias, variance, power; common random numbers \tab \code{\link[=mc_study]{mc_study()}}, \code{\link[=mc_levene]{mc_levene()}} \cr
+   Monte Carlo tests; coverage of the t interval \tab \code{\link[=mc_test]{mc_test()}}, \code{\link[=ci_coverage]{ci_coverage()}} \cr
+}
+}
+
+\section{Markov chains}{
+
+See \code{vignette("mcmc", "buffon")} and \code{vignette("lattices", "buffon")}.\tabular{ll}{
+   topic \tab functions \cr
+   Metropolis-Hastings \tab \code{\link[=mh_sample]{mh_sample()}}, \code{\link[=mh_proposal]{mh_proposal()}} \cr
+   Gibbs; Metropolis or slice steps in it \tab \code{\link[=gibbs_sample]{gibbs_sample()}}, \code{\link[=mh_step]{mh_step()}}, \code{\link[=slice_step]{slice_step()}} \cr
+   Worked examples: a gamma, the pumps, the ED50 \tab \code{\link[=mh_gamma]{mh_gamma()}}, \code{\link[=gibbs_pumps]{gibbs_pumps()}}, \code{\link[=mh_ed50]{mh_ed50()}} \cr
+   Hamiltonian Monte Carlo; parallel tempering \tab \code{\link[=nuts_sample]{nuts_sample()}}, \code{\link[=pt_sample]{pt_sample()}} \cr
+   Diagnostics; running longer; interrupts \tab \code{\link[=mc_summary]{mc_summary()}}, \code{\link[=mc_continue]{mc_continue()}}, \code{\link[=mc_last]{mc_last()}} \cr
+   Ising and Potts models; segmentation \tab \code{\link[=ising_sample]{ising_sample()}}, \code{\link[=potts_sample]{potts_sample()}}, \code{\link[=potts_segment]{potts_segment()}} \cr
+   Variable selection \tab \code{\link[=bvs_sample]{bvs_sample()}} \cr
+}
+}
+
+\section{Sequential methods and optimisation}{
+
+See \code{vignette("sequential", "buffon")} and \code{vignette("optimisation", "buffon")}.\tabular{ll}{
+   topic \tab functions \cr
+   State space models; filtering \tab \code{\link[=state_space]{state_space()}}, \code{\link[=particle_filter]{particle_filter()}}, \code{\link[=pf_update]{pf_update()}} \cr
+   Particle MCMC; tempering and the evidence \tab \code{\link[=pmmh_sample]{pmmh_sample()}}, \code{\link[=smc_sample]{smc_sample()}} \cr
+   Approximate Bayesian computation \tab \code{\link[=abc_sample]{abc_sample()}}, \code{\link[=abc_lemmings]{abc_lemmings()}} \cr
+   Random search, stochastic gradient, simulated annealing \tab \code{\link[=mc_optim]{mc_optim()}} \cr
+   Fitting on random subsamples; Langevin dynamics \tab \code{\link[=sgd_optim]{sgd_optim()}}, \code{\link[=sgld_sample]{sgld_sample()}} \cr
+}
+}
+
+\section{Data}{
+
+\link{aircon}, \link{pumps}, \link{serum} and the simulated \link{lemmings}.
+}
+
 \section{Conventions}{
 
 \itemize{
@@ -34,6 +95,8 @@ most 2 under \verb{R CMD check}.}
 in R with a message. \code{"rust"} makes that case an error. \code{"r"} never translates.}
 \item{\code{buffon.progress}}{Whether to show a bar once a call has run for two seconds. The default
 is \code{TRUE} in an interactive session.}
+\item{\code{buffon.backend}}{\code{"threads"} (the default) runs everything in this session. \code{"future"}
+spreads long computations over the workers of your future plan: see \link{buffon_cluster}.}
 }
 }
 
@@ -41,9 +104,14 @@ is \code{TRUE} in an interactive session.}
 
 Errors have the classes \code{buffon_error} and \verb{buffon_error_<cause>}, warnings \code{buffon_warning} and
 \verb{buffon_warning_<cause>}, and messages \code{buffon_message} and \verb{buffon_message_<cause>}. An error in
-your own function reaches you unchanged, and Ctrl-C is R's usual interrupt.
+your own function reaches you unchanged, and Ctrl-C is R's usual interrupt. \link{buffon_glossary}
+lists the causes of warnings.
 }
 
+\seealso{
+\code{\link[=mc_compile]{mc_compile()}} and \code{\link[=mc_gradient]{mc_gradient()}} to try the translator; \code{?buffon_limits} for the
+limits on size.
+}
 \author{
 \strong{Maintainer}: The buffon authors \email{maintainers@users.noreply.buffon.example}
 

@@ -1,0 +1,54 @@
+# The causes of warnings that `code` names. `signal` is what some functions call `warn` or `abort`.
+named_causes <- function(code) {
+  if (!is.call(code)) return(character())
+  parts <- as.list(code)
+  called <- deparse(parts[[1]])[1]
+  here <- if (called %in% c("warn", "signal", "new_doubt")) {
+    Filter(is.character, parts[2])
+  } else if (called == "list") {
+    Filter(is.character, parts["cause"])
+  } else if (called == "<-" && grepl("cautions$", deparse(parts[[2]])[1])) {
+    caution_names(parts[[3]])
+  }
+  unlist(c(here, lapply(parts, named_causes)), use.names = FALSE)
+}
+
+# The names in `c(cause = text)`, which may stand inside a condition.
+caution_names <- function(code) {
+  if (!is.call(code)) return(character())
+  if (identical(code[[1]], quote(c))) return(setdiff(names(code), ""))
+  unlist(lapply(as.list(code), caution_names))
+}
+
+# The sources come first, because a quick install has no help pages.
+glossary_causes <- function() {
+  source <- test_path("..", "..", "man", "buffon_glossary.Rd")
+  page <- if (file.exists(source)) {
+    tools::parse_Rd(source)
+  } else {
+    tools::Rd_db("buffon")[["buffon_glossary.Rd"]]
+  }
+  text <- paste(as.character(page), collapse = "")
+  text <- substring(text, regexpr("Warnings about", text), nchar(text))
+  regmatches(text, gregexpr("(?<=\\\\item\\{\\\\code\\{)\\w+", text, perl = TRUE))[[1]]
+}
+
+package_functions <- function() Filter(is.function, as.list(asNamespace("buffon")))
+
+test_that("the glossary has an entry for each cause of warning, and for no other", {
+  causes <- unique(unlist(lapply(package_functions(), function(f) named_causes(body(f)))))
+  expect_setequal(causes, glossary_causes())
+})
+
+test_that("a warning points to its entry", {
+  expect_warning(mc_expect(function(x) x > 50, mc_dist("norm"), n = 100),
+                 "\nSee \"no_hits\" in \\?buffon_glossary\\.$", class = "buffon_warning_no_hits")
+})
+
+test_that("?buffon links to every export", {
+  source <- test_path("..", "..", "man", "buffon-package.Rd")
+  skip_if_not(file.exists(source))
+  page <- paste(readLines(source), collapse = " ")
+  linked <- function(name) grepl(paste0("\\link[=", name, "]"), page, fixed = TRUE)
+  expect_identical(Filter(Negate(linked), getNamespaceExports("buffon")), character())
+})
