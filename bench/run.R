@@ -14,21 +14,31 @@ seconds <- function(run) {
   list(value = value, time = if (elapsed > 0.05) elapsed - collected else elapsed)
 }
 
+print_row <- function(work, peer_name, times, ratio, goal) {
+  shown <- function(x) {
+    ifelse(is.na(x), "", trimws(formatC(signif(x, 3), format = "fg", big.mark = ",")))
+  }
+  cells <- c(work, peer_name, shown(c(1000 * times, ratio)),
+             paste0(shown(goal), if (isTRUE(ratio < goal)) " (missed)"))
+  cat("|", paste(cells, collapse = " | "), "|\n")
+  invisible(ratio)
+}
+
 # `ours` and `peer` take no arguments and do the same work. `check` gets the value of each and
-# returns TRUE if the answer is right. Times are medians of interleaved runs, and translations are
-# forgotten before each of ours, so that they are counted.
-race <- function(work, peer_name, goal, ours, peer, check, runs = 5) {
+# returns TRUE if the answer is right. Where the two give different amounts, `output` measures that,
+# and times are per unit. They are medians of interleaved runs, and translations are forgotten
+# before each of ours, so that they are counted.
+race <- function(work, peer_name, goal, ours, peer, check, runs = 5, output = function(value) 1) {
   times <- replicate(runs, {
     buffon:::forget_translations()
-    results <- list(seconds(ours), seconds(peer))
-    for (result in results) if (!isTRUE(check(result$value))) stop("Wrong answer in: ", work)
-    vapply(results, `[[`, 0, "time")
+    vapply(list(ours, peer), function(run) {
+      result <- seconds(run)
+      if (!isTRUE(check(result$value))) stop("Wrong answer in: ", work)
+      result$time / output(result$value)
+    }, 0)
   })
   medians <- apply(times, 1, stats::median)
-  ratio <- medians[2] / medians[1]
-  cat(sprintf("| %s | %s | %.1f | %.1f | %.1f | %s |\n", work, peer_name, 1000 * medians[1],
-              1000 * medians[2], ratio,
-              if (is.na(goal)) "" else paste0(goal, if (ratio < goal) " (missed)")))
+  print_row(work, peer_name, medians, medians[2] / medians[1], goal)
 }
 
 cat("| work | peer | ours, ms | peer, ms | ratio | goal |\n")

@@ -87,6 +87,18 @@ GRAMMAR <- list(
         if (B) break
         DO
       },
+      for (j in 2:10) a <- a + long[j - 1] * S - UNARY(long[j] + x[1]),
+      for (j in 1:9) b <- b - sum(x * long[j + 0:2]) + max(c(long[j], a)[2:1]),
+      for (j in 3:11) u[j %% 3 + 1] <- dnorm(long[j], x[2], S, log = TRUE),
+      for (j in 2:10) {
+        b <- sin(b) + S * (long[j] - x[3])^2
+        if (long[j - 1] > x[1]) DO
+      },
+      for (j in 1:8) {
+        last <- long[j:(j + 2)] %*% x
+        a <- a + drop(last)
+        b <- S + last[1] * j
+      },
       for (z in V) {
         b <- b + z
         DO
@@ -115,6 +127,7 @@ random_function <- function(home) {
 
 fuzz_home <- function() {
   y <- c(1.5, -2, 0.25)
+  long <- sin(1:12)
   helper <- function(p, q = p / 2) if (p > 0) p * q else q - 1
   early <- function(values) {
     for (value in values) if (value > 1) return(value)
@@ -223,7 +236,9 @@ gradient_agrees <- function(f, program, point) {
   slopes <- differences(1e-6)
   scale <- 1 + max(abs(slopes)) + abs(c(f(point), NA)[1])
   if (!is.finite(scale) || !isTRUE(max(abs(slopes - differences(1e-4))) < 1e-6 * scale)) return(NA)
-  if (!isTRUE(abs(f(point + 1e-9) - f(point)) < 1e-7 * scale)) return(NA)
+  # Nor can they tell the slope at a point that sits on a jump.
+  beside <- lapply(1:3, function(j) f(replace(point, j, point[j] + 1e-6)) - 1e-6 * slopes[j])
+  if (!isTRUE(max(abs(unlist(beside) - f(point))) < 1e-7 * scale)) return(NA)
   exact <- run_job("engine.gradient", list(f = program, point = as.double(point)),
                    key = FIXED_KEY)$gradient
   isTRUE(max(abs(exact - slopes)) < 1e-5 * scale)

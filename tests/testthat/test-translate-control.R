@@ -56,6 +56,34 @@ test_that("loops give R's values and gradients", {
   }, v)
 })
 
+test_that("long loops whose passes are independent give R's values and gradients", {
+  rows <- matrix(cos(1:60), 20)
+  counts <- rep(0:3, 5)
+  expect_translates(function(x) {
+    total <- x[4]
+    for (i in 1:20) total <- total + dpois(counts[i], exp(rows[i, ] %*% x[1:3]),
+                                           log = TRUE) - x[1] / i
+    total * i
+  }, v)
+  expect_translates(function(x) {
+    mu <- numeric(22)
+    for (i in 3:20) {
+      row <- c(1, rows[i - 2, ])
+      mu[i + 1] <- sum(row * x) + max(row[2:3] * x[1])
+    }
+    c(mu, row)
+  }, v)
+  expect_translates(function(x) {
+    level <- total <- 0
+    for (i in 2:20) {
+      level <- tanh(level) + (rows[i - 1, 1] - x[1])^2 * x[2]
+      if (rows[i, 2] > x[4]) total <- total + pnorm(rows[i, 3], x[3])
+      total <- total + level
+    }
+    total
+  }, v)
+})
+
 test_that("loops may grow vectors, change shapes and go through lists", {
   expect_translates(function(x) {
     kept <- c()

@@ -8,7 +8,7 @@ case "$1" in
   run) packages="" programs="" ;;
   test) packages="$test_packages" programs="" ;;
   check) packages="$test_packages knitr rmarkdown roxygen2 lintr remotes" programs="pandoc qpdf" ;;
-  bench) packages="mcmc rjags posterior" programs="" ;;
+  bench) packages="mcmc rjags posterior dqrng rstan BH RcppEigen" programs="" ;;
 esac
 
 missing="" debian=""

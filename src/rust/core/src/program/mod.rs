@@ -6,6 +6,7 @@ mod adjoint;
 mod arrays;
 mod coalesce;
 mod code;
+mod counted;
 mod draws;
 mod elementwise;
 mod lanes;
@@ -23,6 +24,7 @@ mod single;
 mod steps;
 #[cfg(test)]
 mod tests;
+mod vectorise;
 
 pub use code::Site;
 pub use draws::Replay;

@@ -20,6 +20,8 @@ pub fn optimise(code: &mut Code) -> Result<()> {
     drop_idle_jumps(code);
     share_repeats(code);
     drop_unused(code);
+    super::vectorise::vectorise(code);
+    drop_unused(code);
     Ok(())
 }
 

@@ -99,6 +99,11 @@ impl Metric {
             })
             .collect();
         let usable = |&(a, b): &(f64, f64)| (a.sqrt() * b.sqrt()).is_normal();
+        // A short early window can show a correlation that is not there.
+        let mild = |(marginal, conditional): &(f64, f64)| *marginal < 1.5 * conditional;
+        if self.kind == MetricKind::Auto && self.is_dense() && variances.iter().all(mild) {
+            self.root = vec![1.0; self.size];
+        }
         if let Some(root) = self.dense_root(&variances)? {
             self.root = root;
         } else if !self.is_dense() {

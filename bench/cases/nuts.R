@@ -1,0 +1,45 @@
+# NUTS against rstan: the time to 1,000 effective draws of the worst variable, burn-in included, for
+# one chain with a diagonal metric. Stan's compile time is left out, and reported apart.
+source("bench/models.R", local = TRUE)
+models$ED50 <- list(
+  near = c(9, 2), lower = -Inf, upper = Inf,
+  log_target = function(p) {
+    sum(dbinom(serum$survived, serum$mice, plogis(p[1] + p[2] * log(serum$dose)), log = TRUE)) +
+      dnorm(p[1], 10, 10, log = TRUE) + dnorm(p[2], 1, 10, log = TRUE)
+  },
+  data = list(y = serum$survived, n = serum$mice, x = log(serum$dose)),
+  stan = "data { int y[5]; int n[5]; vector[5] x; } parameters { real a; real b; }
+    model { a ~ normal(10, 10); b ~ normal(1, 10); y ~ binomial_logit(n, a + b * x); }"
+)
+
+# Compiling takes minutes, so the programs are kept.
+stan_program <- function(name) {
+  file <- file.path(".work", paste0("stan-", name, ".rds"))
+  if (!file.exists(file)) {
+    took <- system.time(
+      program <- rstan::stan_model(model_code = models[[name]]$stan, boost_lib = "/usr/include")
+    )
+    saveRDS(list(program = program, seconds = took[["elapsed"]]), file)
+  }
+  readRDS(file)
+}
+
+ratios <- vapply(names(models), function(name) {
+  model <- models[[name]]
+  stan <- stan_program(name)
+  ours <- function() {
+    suppressWarnings(nuts_sample(5000, log_target = model$log_target, init = model$near, chains = 1,
+                                 lower = model$lower, upper = model$upper, burnin = 1000,
+                                 metric = "diagonal"))$draws
+  }
+  peer <- function() {
+    fit <- suppressWarnings(rstan::sampling(stan$program, model$data, chains = 1, iter = 6000,
+                                            warmup = 1000, refresh = 0))
+    as.array(fit)[, , seq_along(model$near), drop = FALSE]
+  }
+  reference <- mc_summary(peer())
+  agrees <- function(draws) all(abs(mc_summary(draws)$mean - reference$mean) < 0.3 * reference$sd)
+  race(sprintf("NUTS, %s (Stan compiles in %.0f s)", name, stan$seconds), "rstan", 1, ours, peer,
+       agrees, output = function(draws) min(mc_summary(draws)$ess_bulk) / 1000)
+}, 0)
+print_row("NUTS, geometric mean", "rstan", c(NA, NA), exp(mean(log(ratios))), 1.5)
