@@ -110,12 +110,12 @@ collect_runs <- function(found, space, method, maximize) {
                  surface = list(f = f, lower = space$lower, upper = space$upper))
 }
 
-# Warns if the best run went far along an open side and was still moving at the end.
+# Warns if the best run went far along an open side and was still moving in its last twentieth.
 check_settled <- function(fit) {
   end <- coef(fit)
   open <- is.infinite(ifelse(end > 0, fit$surface$upper, fit$surface$lower))
   far <- abs(end) > 100 * pmax(abs(fit$path[1, ]), 1)
-  moving <- abs(end) > 1.05 * abs(fit$path[ceiling(0.8 * nrow(fit$path)), ])
+  moving <- abs(end) > 1.002 * abs(fit$path[ceiling(0.95 * nrow(fit$path)), ])
   j <- which(open & far & moving)[1]
   if (is.na(j)) return(fit)
   fit$cautions <- c(convergence = paste0(

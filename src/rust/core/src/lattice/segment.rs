@@ -3,11 +3,9 @@
 //! A pixel is normal with the mean and standard deviation of its class. A step redraws every
 //! pixel's class, then each class's mean, then its variance.
 
-use rand::RngExt;
-use rand_distr::Gamma;
-
 use super::grid::{Grid, Shape};
 use super::single_site::Conditional;
+use crate::dist::StandardGamma;
 use crate::error::try_filled;
 use crate::math::vector::{self, Operand};
 use crate::math::{exp, ln};
@@ -119,7 +117,7 @@ impl<'a> Segment<'a> {
         })
     }
 
-    fn draw_parameters(&mut self, rng: &mut Stream) -> Result<()> {
+    fn draw_parameters(&mut self, rng: &mut Stream) {
         let classes = self.means.iter_mut().zip(&mut self.sds).zip(&self.sums);
         for ((mean, sd), &[count, sum, squares]) in classes {
             let mut shift = 0.0;
@@ -132,12 +130,10 @@ impl<'a> Segment<'a> {
             }
             if !self.model.known_sds {
                 let squares = (squares - 2.0 * shift * sum + count * shift * shift).max(0.0);
-                let gamma = Gamma::new(VARIANCE_PRIOR.0 + count / 2.0, 1.0);
-                let gamma = rng.sample(gamma.map_err(Error::malformed)?);
+                let gamma = StandardGamma::new(VARIANCE_PRIOR.0 + count / 2.0).draw(rng);
                 *sd = ((VARIANCE_PRIOR.1 + squares / 2.0) / gamma).sqrt();
             }
         }
-        Ok(())
     }
 
     /// The number under which class `c` is reported. Estimated classes are interchangeable, so they
@@ -156,7 +152,8 @@ impl Kernel for Segment<'_> {
 
     fn step(&mut self, _: Iteration, rng: &mut Stream) -> Result<()> {
         self.draw_classes(self.model.beta, rng)?;
-        self.draw_parameters(rng)
+        self.draw_parameters(rng);
+        Ok(())
     }
 
     fn record(&mut self, draw: &mut [f64]) {

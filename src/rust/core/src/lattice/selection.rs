@@ -4,10 +4,8 @@
 //! each predictor's indicator, tries a few exchanges, and then draws the parameters given the
 //! model.
 
-use rand::RngExt;
-use rand_distr::ChiSquared;
-
 use super::regression::{Fit, Regression};
+use crate::dist::StandardGamma;
 use crate::math::{ln, ln_1p};
 use crate::mcmc::{Archive, Iteration, Kernel, Report, accepts};
 use crate::rng::Stream;
@@ -97,18 +95,17 @@ impl<'a> Selection<'a> {
         self.fit.add(if swaps { outsider } else { member });
     }
 
-    fn draw_parameters(&mut self, rng: &mut Stream) -> Result<()> {
+    fn draw_parameters(&mut self, rng: &mut Stream) {
         let (n, g) = (self.model.data.observations as f64, self.model.g);
         let shrinkage = g / (1.0 + g);
         let unexplained = (1.0 + g * (1.0 - self.fit.r_squared())) / (1.0 + g);
-        let chi_squared = rng.sample(ChiSquared::new(n - 1.0).map_err(Error::malformed)?);
+        let chi_squared = 2.0 * StandardGamma::new((n - 1.0) / 2.0).draw(rng);
         self.sigma = (unexplained / chi_squared).sqrt();
         let spread = self.sigma * shrinkage.sqrt();
         self.coefficients.clear();
         self.coefficients.extend(self.fit.z.iter().map(|z| shrinkage * z + spread * rng.normal()));
         self.fit.solve(&mut self.coefficients);
         self.intercept = self.sigma / n.sqrt() * rng.normal();
-        Ok(())
     }
 }
 
@@ -138,7 +135,8 @@ impl Kernel for Selection<'_> {
         (0..self.fit.members.len().min(EXCHANGES)).for_each(|_| self.exchange(rng));
         self.included.fill(false);
         self.fit.members.iter().for_each(|&j| self.included[j] = true);
-        self.draw_parameters(rng)
+        self.draw_parameters(rng);
+        Ok(())
     }
 
     fn record(&mut self, draw: &mut [f64]) {
