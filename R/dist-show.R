@@ -44,7 +44,7 @@ plot_dist_heights <- function(plan, defaults, xlim, ...) {
   # A user's density may be undefined just outside its support.
   xlim <- xlim %||% bulk_range(draws, margin = if (is.na(plan$lower)) 0 else 0.03)
   draws <- draws[draws >= min(xlim) & draws <= max(xlim)]
-  defaults <- c(defaults, list(xlim = xlim, col = plot_colours(1), ylab = "Density"))
+  defaults <- c(defaults, list(xlim = xlim, col = plot_colours(1), ylab = "density"))
   if (is.null(density)) {
     bars <- list(x = graphics::hist(draws, 50, plot = FALSE), freq = FALSE, border = "white")
     return(plot_with(graphics::plot, c(defaults, bars), ...))
@@ -52,7 +52,7 @@ plot_dist_heights <- function(plan, defaults, xlim, ...) {
   at <- seq(xlim[1], xlim[2], length.out = 501)
   if (isTRUE(plan$atoms)) {
     at <- sort(unique(c(round(at), draws)))
-    defaults[c("type", "ylab", "lend")] <- list("h", "Probability", 1)
+    defaults[c("type", "ylab", "lend")] <- list("h", "probability", 1)
   }
   heights <- exp(evaluate_at(density, cbind(at), plan$labels))[, 1]
   top <- max(0, heights[is.finite(heights)])

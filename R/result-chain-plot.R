@@ -49,6 +49,24 @@ plot.mc_chain <- function(x, variable = NULL, ...) {
   invisible(x)
 }
 
+#' @rdname mc_chain
+#' @importFrom graphics pairs
+#' @export
+pairs.mc_chain <- function(x, variable = NULL, ...) {
+  check_has_draws(x)
+  labels <- dimnames(x$draws)[[3]]
+  chosen <- choose_variables(x, variable %||% seq_len(min(4, length(labels))))
+  if (length(chosen) < 2) {
+    abort("argument", "pairs() needs two or more variables. For one, use plot() or hist().",
+          fields = list(argument = "variable"))
+  }
+  rows <- spaced_rows(nrow(x$draws), ceiling(SHOWN_DRAWS[["points"]] / ncol(x$draws)))
+  draws <- matrix(x$draws[rows, , chosen], ncol = length(chosen))
+  plot_with(graphics::pairs, list(x = draws, labels = labels[chosen], pch = 16, cex = 0.5,
+                                  col = grDevices::adjustcolor(plot_colours(1), 0.4)), ...)
+  invisible(x)
+}
+
 # A long trace is drawn through the least and greatest draw of each stretch, so no excursion is
 # lost.
 plot_trace <- function(draws, label, ...) {
@@ -63,7 +81,8 @@ plot_trace <- function(draws, label, ...) {
   }
   colours <- grDevices::adjustcolor(plot_colours(ncol(draws)), if (ncol(draws) > 1) 0.6 else 1)
   plot_with(graphics::matplot, list(x = at, y = draws, type = "l", lty = 1, col = colours,
-                                    xlab = "iteration", ylab = label), ...)
+                                    xlab = "iteration", ylab = label, xaxt = "n"), ...)
+  count_axis(...)
 }
 
 chain_legend <- function(chains) {
@@ -100,6 +119,6 @@ plot_autocorrelation <- function(draws) {
     stride <- 4 * stride
   }
   graphics::plot(stride * (seq_along(correlation) - 1), correlation, type = "h", xlab = "lag",
-                 ylab = "autocorrelation", ylim = range(0, 1, correlation, na.rm = TRUE))
+                 ylab = "ACF", ylim = range(0, 1, correlation, na.rm = TRUE))
   graphics::abline(h = 0, col = "grey60")
 }

@@ -28,6 +28,19 @@ with_panels <- function(count, code) {
   code
 }
 
+# Vertical `limits` with room above them for a legend of that many `lines`.
+with_headroom <- function(limits, lines) {
+  share <- min(0.4, 0.85 * (lines + 0.5) * graphics::par("csi") / graphics::par("pin")[2])
+  limits + c(0, diff(limits) * share / (1 - share))
+}
+
+# A horizontal axis that reads 100,000 and not 1e+05, unless the user's `...` asks for their own.
+count_axis <- function(...) {
+  if (any(c("xaxt", "axes") %in% ...names())) return()
+  at <- graphics::axTicks(1)
+  graphics::axis(1, at, format_count(at))
+}
+
 # The steps of quantity `j`, ending with the result itself.
 running_estimate <- function(x, j) {
   last <- data.frame(n = x$n[j], estimate = x$estimate[[j]], se = x$se[[j]])
@@ -46,8 +59,11 @@ plot_running <- function(steps, reach, level, exact, label, explain, ...) {
   # The first few steps swing so widely that they would flatten the rest.
   settled <- steps$n >= max(steps$n) / 25
   ylim <- range(lower[settled], upper[settled], exact)
+  keys <- seq_len(2 + !is.null(exact))
+  if (explain) ylim <- with_headroom(ylim, length(keys))
   plot_with(graphics::plot, list(x = steps$n, y = steps$estimate, type = "n", xlab = "draws",
-                                 ylab = label, ylim = ylim + c(0, 0.2) * diff(ylim)), ...)
+                                 ylab = label, ylim = ylim, xaxt = "n"), ...)
+  count_axis(...)
   if (nrow(steps) > 1) {
     graphics::polygon(c(steps$n, rev(steps$n)), c(lower, rev(upper)), col = shade, border = NA)
   } else {
@@ -57,7 +73,6 @@ plot_running <- function(steps, reach, level, exact, label, explain, ...) {
                   col = colours[1], lwd = 2)
   graphics::abline(h = exact, col = colours[2], lty = 2, lwd = 2)
   if (explain) {
-    keys <- seq_len(2 + !is.null(exact))
     graphics::legend("topright", c("estimate", paste0(100 * level, "% interval"), "exact")[keys],
                      col = c(colours[1], shade, colours[2])[keys], lwd = c(2, 8, 2)[keys],
                      lty = c(1, 1, 2)[keys], bty = "n", cex = 0.85)

@@ -30,7 +30,7 @@ plot.mc_filter <- function(x, variable = NULL, type = "state", ...) {
 time_axes <- function(fit, values, label, legend, ...) {
   limits <- range(values, finite = TRUE)
   defaults <- list(x = NA, xlim = c(1, length(fit$ess)), xlab = "time", ylab = label,
-                   ylim = limits + c(0, if (legend) 0.2 * diff(limits) else 0))
+                   ylim = if (legend) with_headroom(limits, 1) else limits)
   plot_with(graphics::plot, defaults, ...)
 }
 

@@ -54,9 +54,11 @@ draw_histogram <- function(histogram, top, ...) {
 }
 
 #' @rdname mc_sample
+#' @param probability,freq As in [graphics::hist()], but the default is to show a density.
 #' @importFrom graphics hist
 #' @export
-hist.mc_sample <- function(x, variable = 1, breaks = NULL, plot = TRUE, ...) {
+hist.mc_sample <- function(x, variable = 1, breaks = NULL, plot = TRUE, probability = TRUE,
+                           freq = !probability, ...) {
   stored <- described_draws(x)
   chosen <- choose_among(variable, variable_names(stored), "variable")
   if (length(chosen) > 1) {
@@ -64,6 +66,8 @@ hist.mc_sample <- function(x, variable = 1, breaks = NULL, plot = TRUE, ...) {
   }
   variable <- one_variable(stored, chosen)
   plot <- check_flag(plot)
+  probability <- check_flag(probability)
+  freq <- check_flag(freq)
   if (length(breaks) == 1) breaks <- check_count(breaks, max = 1e6)
   if (!is.null(breaks) && length(breaks) != 1) breaks <- sort(unique(check_numbers(breaks)))
   judge_weights(stored)
@@ -73,7 +77,7 @@ hist.mc_sample <- function(x, variable = 1, breaks = NULL, plot = TRUE, ...) {
   }
   histogram <- share_histogram(variable, breaks)
   if (is.null(stored$log_weights)) histogram$counts <- round(histogram$counts)
-  if (plot) draw_histogram(histogram, max(histogram$density), ...)
+  if (plot) draw_histogram(histogram, max(histogram$density), freq = freq, ...)
   invisible(histogram)
 }
 

@@ -7,6 +7,7 @@
 \alias{as.data.frame.mc_chain}
 \alias{hist.mc_chain}
 \alias{plot.mc_chain}
+\alias{pairs.mc_chain}
 \alias{mc_chain}
 \alias{print.mc_chain}
 \alias{summary.mc_chain}
@@ -24,6 +25,8 @@
 \method{hist}{mc_chain}(x, variable = 1, ...)
 
 \method{plot}{mc_chain}(x, variable = NULL, ...)
+
+\method{pairs}{mc_chain}(x, variable = NULL, ...)
 
 \method{print}{mc_chain}(x, ...)
 

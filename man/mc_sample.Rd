@@ -19,7 +19,15 @@
 
 \method{as.data.frame}{mc_sample}(x, row.names = NULL, optional = FALSE, ...)
 
-\method{hist}{mc_sample}(x, variable = 1, breaks = NULL, plot = TRUE, ...)
+\method{hist}{mc_sample}(
+  x,
+  variable = 1,
+  breaks = NULL,
+  plot = TRUE,
+  probability = TRUE,
+  freq = !probability,
+  ...
+)
 
 \method{plot}{mc_sample}(x, variable = NULL, ...)
 
@@ -48,6 +56,8 @@
 \item{breaks}{About how many bins to have, or a numeric vector of their limits.}
 
 \item{plot}{\code{FALSE} to return the histogram without drawing it.}
+
+\item{probability, freq}{As in \code{\link[graphics:hist]{graphics::hist()}}, but the default is to show a density.}
 
 \item{probs}{A numeric vector of probabilities.}
 
