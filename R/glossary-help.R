@@ -108,7 +108,8 @@
 #'   \item{`underflow`}{A probability is positive, but too small for a double, and shows as 0.}
 #'   \item{`weights`}{A few draws or particles carry nearly all the weight, so estimates and their
 #'     errors are both unreliable. Use a proposal that is closer to the target and has heavier
-#'     tails. In a filter, look for an outlier at that time, or use more particles.}
+#'     tails. If it is aimed at a rare event and the target has its constant, give [imp_sample()]
+#'     `normalized = TRUE` instead. In a filter, look for an outlier, or use more particles.}
 #' }
 #'
 #' @section Warnings about chains, particles and optimisers:

@@ -132,8 +132,8 @@ plot_pair <- function(across, up) {
 plot_weights <- function(variable) {
   log_weights <- variable$log_weights
   rows <- spaced_rows(variable$rows, SHOWN_DRAWS[["points"]])
-  heavy <- which(log_weights > max(log_weights[rows]))
-  rows <- c(rows, utils::head(heavy[order(-log_weights[heavy])], SHOWN_DRAWS[["points"]]))
+  heavy <- which(log_weights > min(utils::tail(sort(log_weights[rows]), 10)))
+  rows <- union(rows, utils::head(heavy[order(-log_weights[heavy])], SHOWN_DRAWS[["points"]]))
   relative <- exp(log_weights[rows] - describe_weights(log_weights, FALSE)$log_mean)
   graphics::plot(variable$draws[rows], relative, xlab = variable$labels, ylim = c(0, max(relative)),
                  ylab = "weight / mean weight", pch = 16, cex = 0.6, col = plot_colours(2)[2])
