@@ -33,7 +33,7 @@
 #' \describe{
 #'   \item{`accept_rate`}{The share of proposals accepted. For rejection or an independence sampler,
 #'     higher is better. A random walk does best at 20% to 50%: more means that its steps are too
-#'     short.}
+#'     short. A Gibbs draw is always accepted.}
 #'   \item{`M`, `log_M`}{The bound on target over proposal in rejection sampling, and its log. If
 #'     both densities have their constants, `1 / M` of the proposals are kept.}
 #'   \item{`log_weights`}{The log of target over proposal at each draw.}
@@ -54,7 +54,8 @@
 #'   \item{`burnin`, `thin`}{The iterations discarded at the start, and the iterations made for each
 #'     draw kept. Thinning saves memory, and never adds precision to a run of a given length.}
 #'   \item{`rhat`}{Compares the chains, and the halves of each. It nears 1 as they come to agree,
-#'     and should be below 1.01. It cannot see a mode that no chain found.}
+#'     and should be below 1.01. It cannot see a mode that no chain found. `summary()` computes it
+#'     from ranks and the `mixing` warning from the draws, so large values differ between them.}
 #'   \item{`ess_bulk`, `ess_tail`}{Effective sample sizes for the centre, and for the 5% and 95%
 #'     points. Aim for 400 or more.}
 #'   \item{`divergences`, `tree_depth`, `step_size`}{In [nuts_sample()]: the paths that broke down,
