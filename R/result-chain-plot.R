@@ -3,9 +3,10 @@
 # The most variables and chains that one page shows.
 PLOTTED <- c(variables = 6, chains = 7)
 
-# The positions of `variable`: positions, names, or stems such as "lambda".
+# The positions of `variable`: positions, names, stems such as "lambda", or NULL for the first four.
 choose_variables <- function(x, variable) {
   labels <- dimnames(x$draws)[[3]]
+  variable <- variable %||% seq_len(min(4, length(labels)))
   if (is.character(variable)) {
     variable <- unlist(lapply(variable, function(name) {
       elements <- which(startsWith(labels, paste0(name, "[")))
@@ -28,7 +29,7 @@ hist.mc_chain <- function(x, variable = 1, ...) {
 plot.mc_chain <- function(x, variable = NULL, ...) {
   check_has_draws(x)
   labels <- dimnames(x$draws)[[3]]
-  chosen <- choose_variables(x, variable %||% seq_len(min(4, length(labels))))
+  chosen <- choose_variables(x, variable)
   chains <- seq_len(min(ncol(x$draws), PLOTTED[["chains"]]))
   saved <- graphics::par(c("mfrow", "cex", "mex", "mar", "mgp", "oma", "ask"))
   on.exit(graphics::par(saved))
@@ -55,7 +56,7 @@ plot.mc_chain <- function(x, variable = NULL, ...) {
 pairs.mc_chain <- function(x, variable = NULL, ...) {
   check_has_draws(x)
   labels <- dimnames(x$draws)[[3]]
-  chosen <- choose_variables(x, variable %||% seq_len(min(4, length(labels))))
+  chosen <- choose_variables(x, variable)
   if (length(chosen) < 2) {
     abort("argument", "pairs() needs two or more variables. For one, use plot() or hist().",
           fields = list(argument = "variable"))

@@ -41,7 +41,7 @@ slower, and as accurate: see \link{buffon_translator}.}
 \describe{
 \item{\code{accept_rate}}{The share of proposals accepted. For rejection or an independence sampler,
 higher is better. A random walk does best at 20\% to 50\%: more means that its steps are too
-short.}
+short. A Gibbs draw is always accepted.}
 \item{\code{M}, \code{log_M}}{The bound on target over proposal in rejection sampling, and its log. If
 both densities have their constants, \code{1 / M} of the proposals are kept.}
 \item{\code{log_weights}}{The log of target over proposal at each draw.}
@@ -64,7 +64,8 @@ smaller one gives less bias and needs more simulations.}
 \item{\code{burnin}, \code{thin}}{The iterations discarded at the start, and the iterations made for each
 draw kept. Thinning saves memory, and never adds precision to a run of a given length.}
 \item{\code{rhat}}{Compares the chains, and the halves of each. It nears 1 as they come to agree,
-and should be below 1.01. It cannot see a mode that no chain found.}
+and should be below 1.01. It cannot see a mode that no chain found. \code{summary()} computes it
+from ranks and the \code{mixing} warning from the draws, so large values differ between them.}
 \item{\code{ess_bulk}, \code{ess_tail}}{Effective sample sizes for the centre, and for the 5\% and 95\%
 points. Aim for 400 or more.}
 \item{\code{divergences}, \code{tree_depth}, \code{step_size}}{In \code{\link[=nuts_sample]{nuts_sample()}}: the paths that broke down,
@@ -122,7 +123,8 @@ many draws you make. Widen the proposal.}
 \item{\code{underflow}}{A probability is positive, but too small for a double, and shows as 0.}
 \item{\code{weights}}{A few draws or particles carry nearly all the weight, so estimates and their
 errors are both unreliable. Use a proposal that is closer to the target and has heavier
-tails. In a filter, look for an outlier at that time, or use more particles.}
+tails. If it is aimed at a rare event and the target has its constant, give \code{\link[=imp_sample]{imp_sample()}}
+\code{normalized = TRUE} instead. In a filter, look for an outlier, or use more particles.}
 }
 }
 
