@@ -19,7 +19,7 @@ stan_program <- function(name) {
     took <- system.time(
       program <- rstan::stan_model(model_code = models[[name]]$stan, boost_lib = "/usr/include")
     )
-    saveRDS(list(program = program, seconds = took[["elapsed"]]), file)
+    saveRDS(list(program = program, seconds = sum(summary(took)[1:2])), file)
   }
   readRDS(file)
 }
