@@ -38,7 +38,7 @@ report_fallback <- function(bound, reason) {
 audit_programs <- function(reports, error) {
   demoted <- list()
   for (report in reports) {
-    reason <- audit_failure(report, error) %||% audit_values(report)
+    reason <- audit_failure(report, error) %||% without_nan_warnings(audit_values(report))
     if (!is.null(reason)) {
       report_fallback(report$bound, reason)
       demoted <- c(demoted, report$bound)
@@ -63,9 +63,7 @@ audit_values <- function(report) {
       seen$values <- replay(report$program, bound, seen$point)
       if (is.null(seen$values)) return(NULL)
     }
-    expected <- without_nan_warnings(
-      if (bound$random) with_private_seed(try(f(seen$point), silent = TRUE)) else f(seen$point)
-    )
+    expected <- if (bound$random) with_private_seed(try(f(seen$point), TRUE)) else f(seen$point)
     if (!agree(seen$values, expected)) {
       place <- if (bound$size > 0) paste(" at", format_point(seen$point, bound$labels))
       return(paste0("its translation does not agree with R", place))
@@ -92,6 +90,7 @@ replay <- function(program, bound, point) {
 agree <- function(values, expected) {
   if (!is_numbers(expected) || length(expected) != length(values)) return(FALSE)
   expected <- as.double(expected)
+  if (isTRUE(all(abs(values - expected) <= 1e-10))) return(TRUE)
   close <- values == expected | abs(values - expected) <= 1e-7 * pmin(abs(values),
                                                                       abs(expected)) + 1e-10
   all(ifelse(is.na(close), is.na(values) & is.na(expected), close))

@@ -10,6 +10,19 @@ new_mc_dist <- function(family, fields) {
 # support's bounds (NA where unknown), whether any component is `discrete`, and whether the density
 # is `normalized`. If a `layout` is given, the distribution must fit it.
 prepare_dist <- function(dist, data = list(), arg, need = "draw", layout = NULL) {
+  # A sampler that is called in a loop asks for the same family again and again.
+  request <- list(if (!missing(dist)) dist, arg, need, layout)
+  if (identical(request, session$last_family$request, num.eq = FALSE)) {
+    return(session$last_family$prepared)
+  }
+  prepared <- prepare_roles(dist, data, arg, need, layout)
+  if (is.list(dist) && dist$family %in% names(DIST_FAMILIES)) {
+    session$last_family <- list(request = request, prepared = prepared)
+  }
+  prepared
+}
+
+prepare_roles <- function(dist, data, arg, need, layout) {
   plan <- dist_plan(check_dist(dist, arg), data, arg, layout)
   if (!is.null(layout)) check_plan_fits(plan, layout, arg)
   # A pole of a target is an error, as it is for a function. Elsewhere it is a rounded draw.

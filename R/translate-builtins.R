@@ -89,5 +89,8 @@ direct <- function(f, ...) f(...)
 
 # A rule from a function that takes the values as its own arguments.
 by_arguments <- function(rule) {
-  function(f, values) do.call(rule, values, quote = any(vapply(values, is.language, NA)))
+  function(f, values) {
+    for (value in values) if (is.language(value)) refuse("is given a piece of code")
+    do.call(rule, values)
+  }
 }

@@ -35,13 +35,14 @@ evaluate_call <- function(expr, frame) {
 
 # The arguments of a call as bindings, with `...` spread out.
 call_arguments <- function(expr, frame) {
-  arguments <- lapply(as.list(expr)[-1], function(argument) {
+  arguments <- lapply(as.vector(expr, "list")[-1], function(argument) {
     if (is.language(argument)) {
       list(expr = argument, frame = frame, default = FALSE)
     } else {
       list(value = argument)
     }
   })
+  if (!"..." %in% all.vars(expr)) return(arguments)
   at <- Position(function(argument) identical(argument$expr, quote(...)), arguments)
   if (is.na(at)) return(arguments)
   owner <- frame_with("...", frame) %||% refuse("uses `...` from outside the function")
@@ -60,11 +61,11 @@ apply_function <- function(f, arguments, builtin = find_builtin(f), root = FALSE
   if (!is.function(f)) emit_stop("is not a function", "attempt to apply non-function")
   if (!is.null(builtin$syntax)) return(apply_syntax(builtin, f, arguments))
   if (!is.null(builtin)) {
-    values <- lapply(arguments, argument_value)
-    if (builtin$pure && !builtin$calls_back && all(vapply(values, is_known, NA))) {
-      return(fold(f, name_columns(f, values, arguments)))
+    values <- name_columns(builtin$name, lapply(arguments, argument_value), arguments)
+    if (builtin$pure && !builtin$calls_back && is_known(values)) {
+      return(fold(f, values))
     }
-    if (!is.null(builtin$rule)) return(builtin$rule(f, name_columns(f, values, arguments)))
+    if (!is.null(builtin$rule)) return(builtin$rule(f, values))
     if (is.null(builtin$definition)) refuse_unknown(builtin)
     return(inline(builtin$definition, lapply(values, value_binding), NULL, scope_of(topenv()),
                   own = TRUE))
@@ -90,9 +91,10 @@ apply_syntax <- function(builtin, f, arguments) {
 }
 
 # cbind(a, b) names its columns after the variables.
-name_columns <- function(f, values, arguments) {
-  if (!identical(f, cbind) && !identical(f, rbind) && !identical(f, data.frame)) return(values)
-  if ("deparse.level" %in% names(values)) return(values)
+name_columns <- function(name, values, arguments) {
+  if (!name %in% c("cbind", "rbind", "data.frame") || "deparse.level" %in% names(values)) {
+    return(values)
+  }
   given <- names(values) %||% character(length(values))
   variables <- vapply(arguments, function(a) if (is.symbol(a$expr)) as.character(a$expr) else "",
                       "")
@@ -101,7 +103,9 @@ name_columns <- function(f, values, arguments) {
   stats::setNames(values, ifelse(unnamed, variables, given))
 }
 
-is_vectorized <- function(f) identical(body(f), body(Vectorize(function(x) NULL)))
+is_vectorized <- function(f) {
+  !is.null(environment(f)$vectorize.args) && identical(body(f), body(Vectorize(function(x) NULL)))
+}
 
 # A function made by Vectorize() is the original as long as each argument is one number.
 apply_vectorized <- function(f, arguments) {

@@ -54,10 +54,17 @@ need_sure_names <- function(x, subscripts) {
   }
 }
 
+# The commonest case, `p[2]`, which needs no help from R.
+is_plain_position <- function(x, subscripts) {
+  position <- if (length(subscripts) == 1 && is_unknown(x) && is.null(x$shape)) subscripts[[1]]
+  is_number(position) && position >= 1 && position == trunc(position) && isTRUE(position <= x$n)
+}
+
 extract <- function(x, subscripts) {
   if (is.list(x)) return(extract_from_list(x, subscripts))
   if (is_text(x) && length(subscripts) == 1) return(extract_text(x, subscripts, extract))
   x <- as_operand(x)
+  if (is_plain_position(x, subscripts)) return(gather_known(x, subscripts[[1]], doubt = x$doubt))
   need_sure_names(x, subscripts)
   if (is_known(subscripts) && !is.na(length_of(x))) {
     taken <- fold(`[`, c(list(positions_of(x)), subscripts))

@@ -150,10 +150,11 @@ loosen <- function(binding, owner) {
 # The variables that `expr` assigns in its own frame.
 assigned_names <- function(expr) {
   if (!is.call(expr) || identical(expr[[1]], quote(`function`))) return(NULL)
+  if (!any(c("<-", "=", "for") %in% all.names(expr))) return(NULL)
   own <- if (is.symbol(expr[[1]]) && as.character(expr[[1]]) %in% c("<-", "=", "for")) {
     target <- expr[[2]]
     while (is.call(target)) target <- target[[2]]
     as.character(target)
   }
-  unique(c(own, unlist(lapply(as.list(expr)[-1], assigned_names))))
+  unique(c(own, unlist(lapply(as.vector(expr, "list")[-1], assigned_names))))
 }

@@ -6,7 +6,7 @@
 
 is_kind <- function(x, kind) is.environment(x) && identical(x$.kind, kind)
 
-is_unknown <- function(x) is.environment(x) && identical(x$.kind, "number")
+is_unknown <- function(x) is.environment(x) && !is.null(x$.kind) && x$.kind == "number"
 
 POISON <- list2env(list(.kind = "poison"), parent = emptyenv())
 
@@ -14,11 +14,11 @@ POISON <- list2env(list(.kind = "poison"), parent = emptyenv())
 EMPTY <- structure(list(), class = "buffon_empty")
 
 is_known <- function(x) {
-  if (is.list(x)) {
-    !any(rapply(x, is.environment, "environment", how = "unlist"))
-  } else {
-    !is.environment(x)
-  }
+  if (!is.list(x)) return(!is.environment(x))
+  # A long list is searched in C, and a short one faster in R.
+  if (length(x) > 8) return(!any(rapply(x, is.environment, "environment", how = "unlist")))
+  for (element in x) if (is.recursive(element) && !is_known(element)) return(FALSE)
+  TRUE
 }
 
 is_number_like <- function(x) is_unknown(x) || is.numeric(x) || is.logical(x)
@@ -35,13 +35,14 @@ SHAPE_VARIES <- 2
 # Some values also get `origin` (another number and a known offset from it), `negated` (the value
 # that it is minus), `sequence` (see new_sequence()) or `owner` (see unify()).
 new_number <- function(register, n, type = "double", shape = NULL, doubt = SURE, range = NULL) {
-  list2env(list(.kind = "number", register = register, n = as.double(n), type = type, shape = shape,
-                doubt = doubt, range = range), parent = emptyenv())
+  number <- list(.kind = "number", register = register, n = as.double(n), type = type,
+                 shape = shape, doubt = doubt, range = range)
+  list2env(number, new.env(FALSE, emptyenv()))
 }
 
 # The same numbers with other attributes or another type.
 relabel <- function(x, shape = NULL, doubt = SURE, type = x$type) {
-  copy <- list2env(as.list(x, all.names = TRUE), parent = emptyenv())
+  copy <- list2env(as.list.environment(x, all.names = TRUE), new.env(FALSE, emptyenv()))
   list2env(list(shape = shape, doubt = doubt, type = type, owner = NULL), copy)
 }
 
@@ -51,7 +52,9 @@ length_of <- function(x) {
 
 length_or <- function(x, otherwise) if (is.na(length_of(x))) otherwise else length_of(x)
 
-shape_of <- function(x) if (is_unknown(x)) x$shape else value_shape(x)
+shape_of <- function(x) {
+  if (is_unknown(x)) x$shape else if (!is.null(attributes(x))) value_shape(x)
+}
 
 doubt_of <- function(x) if (is_unknown(x)) x$doubt else SURE
 

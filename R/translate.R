@@ -27,12 +27,10 @@ fresh_state <- function() {
 # expected length of the value, or a function that finds it.
 translate <- function(bound, outputs) {
   # Reading a variable can force a promise that calls buffon.
-  outer <- as.list(tr)
-  on.exit({
-    rm(list = ls(tr), envir = tr)
-    list2env(outer, tr)
-  })
-  list2env(fresh_state(), tr)
+  state <- fresh_state()
+  outer <- mget(names(state), tr, ifnotfound = list(NULL))
+  on.exit(list2env(outer, tr))
+  list2env(state, tr)
   outcome <- tryCatch(
     withCallingHandlers(
       translate_bound(bound, outputs),

@@ -37,10 +37,7 @@ impl Resampling {
         match self {
             Self::Multinomial => invert(each, sorted_uniforms(n, total, rng), chosen),
             Self::Stratified => invert(each, |i| (i as f64 + rng.uniform()) * step, chosen),
-            Self::Systematic => {
-                let offset = rng.uniform();
-                invert(each, |i| (i as f64 + offset) * step, chosen);
-            }
+            Self::Systematic => invert_evenly(weights, step, rng.uniform(), chosen),
             Self::Residual => {
                 // The nudge keeps an expected count of exactly 1 from rounding down to 0.
                 let expected = each.map(|w| w * ((1.0 + 1e-14) / step));
@@ -90,6 +87,27 @@ fn invert(
             (index, reached) = (next, reached + weight);
         }
         *slot = index;
+    }
+}
+
+/// [`invert`] at the points `(i + offset) * step`, without a branch that depends on the weights,
+/// because this is the one serial step of a particle filter.
+fn invert_evenly(weights: &[f64], step: f64, offset: f64, chosen: &mut [usize]) {
+    let last = weights.iter().rposition(|&weight| weight > 0.0).unwrap_or(0);
+    let (per_step, mut reached) = (1.0 / step, 0.0);
+    chosen.fill(0);
+    // Each index is written at the first point past the weights before it. If that point is past
+    // its own weight too, the next index overwrites it.
+    for (index, weight) in weights.iter().enumerate().take(last + 1) {
+        if let Some(slot) = chosen.get_mut((reached * per_step + (1.0 - offset)) as i64 as usize) {
+            *slot = index;
+        }
+        reached += weight;
+    }
+    let mut latest = 0;
+    for slot in chosen {
+        latest = latest.max(*slot);
+        *slot = latest;
     }
 }
 
