@@ -90,7 +90,7 @@ abc_sample <- function(n, prior, simulate, observed, statistic = identity, toler
   args$budget <- abc_budget(args, sequential, max_simulations)
 
   run <- (if (sequential) run_abc_sequential else run_abc_rejection)(args, law$labels)
-  rows <- matrix(run$rows, n)
+  rows <- matrix(run$rows, run[["count"]] %||% n)
   points <- rows[, seq_len(law$size), drop = FALSE]
   statistics <- rows[, law$size + 1 + seq_along(comparison$observed), drop = FALSE]
   colnames(statistics) <- names(comparison$observed)
@@ -135,8 +135,8 @@ abc_budget <- function(args, sequential, max_simulations) {
 }
 
 # Runs an ABC job, and deals with the simulations that had no distance.
-run_abc <- function(job, args, labels) {
-  outcome <- run_job(job, args, labels)
+run_abc <- function(job, args, labels, split = NULL) {
+  outcome <- run_job(job, args, labels, split = split)
   run <- c(outcome$run, outcome["engine"])
   what <- "gave NaN or NA in their statistics or their distance"
   if (outcome$undefined >= run$evaluations) {
@@ -152,8 +152,10 @@ run_abc <- function(job, args, labels) {
 }
 
 run_abc_rejection <- function(args, labels) {
-  run <- run_abc("smc.abc_rejection", args, labels)
-  if (run$count == args$n) return(c(run, accept_rate = args$n / run$evaluations))
+  run <- run_abc("smc.abc_rejection", args, labels, split_rejection)
+  if (run$count == args$n || isTRUE(run$halted)) {
+    return(c(run, accept_rate = run$count / run$evaluations))
+  }
   found <- paste(if (run$count == 0) "None" else paste("Only", format_count(run$count)), "of",
                  format_count(run$evaluations), "simulations")
   if (!is.null(args$keep) || is.infinite(run$nearest)) {

@@ -58,7 +58,8 @@ run_average <- function(source, functions, design = NULL, control_mean = numeric
   } else {
     # Describing a sample must not move R's generator.
     key <- if (length(functions) > 0) new_key() else FIXED_KEY
-    c(run_job("estimate.average", args, source$layout$labels, key), inefficiency = 1)
+    split <- if (is.null(stored)) split_average
+    c(run_job("estimate.average", args, source$layout$labels, key, split = split), inefficiency = 1)
   }
   run$engine <- c(run$engine, stored$engine)
   c(run, args[c("values", "controls", "method", "precision")], self_normalized = self_normalized)

@@ -6,6 +6,12 @@ local_workers <- function(..., envir = parent.frame()) {
   withr::defer(future::plan(future::sequential), envir)
 }
 
+# Sets the workers aside, still running, for the rest of the calling test.
+local_one_process <- function(envir = parent.frame()) {
+  workers <- future::plan(future::sequential, .cleanup = FALSE)
+  withr::defer(future::plan(workers, .cleanup = FALSE, .init = FALSE), envir)
+}
+
 on_workers <- function(code) withr::with_options(list(buffon.backend = "future"), code)
 
 # The value or the error of `run()` from seed 1, with what it said and where it left the generator.
@@ -37,4 +43,10 @@ fatal_after <- function(calls) {
     calls <<- calls - 1
     if (calls == 0 && Sys.getpid() != session) tools::pskill(Sys.getpid(), tools::SIGKILL)
   }
+}
+
+# Interrupts this session shortly after both workers have become free.
+interrupt_soon <- function() {
+  on_workers(gibbs_pumps(2, burnin = 0, chains = 2))
+  system(sprintf("(sleep 1.5; kill -INT %d)", Sys.getpid()), wait = FALSE)
 }

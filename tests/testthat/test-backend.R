@@ -77,15 +77,56 @@ test_that("trials in R do not depend on the plan, and workers keep to their core
   expect_length(setdiff(values[, "pid"], Sys.getpid()), 2)
   expect_true(all(values[, "threads"] == 1))
   expect_false(anyDuplicated(values[, "u"]) > 0)
-  workers <- future::plan(future::sequential, .cleanup = FALSE)
-  withr::defer(future::plan(workers, .cleanup = FALSE, .init = FALSE))
+  local_one_process()
   expect_identical(run()$value[, "u"], values[, "u"])
+})
+
+test_that("estimates have the bits of a local run", {
+  normal <- mc_dist("norm")
+  expect_same_on_workers(function() mc_expect(function(x) c(x^2, x > 1), normal, rel_se = 0.005))
+  expect_same_on_workers(function() mc_integrate(exp, 0, 1, 500, method = "sobol", se = 1e-4))
+  # Terms this small are rescaled, and the tail is heavy enough for a warning.
+  tiny <- expect_same_on_workers(function() mc_integrate(function(x) 1e-200 * x^-0.8, 0, 1, 1e4))
+  expect_length(tiny$said, 1)
+  expect_same_on_workers(function() mvn_prob(0, Inf, sigma = diag(3) + 1, n = 1e3))
+  failing <- function(x) if (x > 3) stop("no") else x
+  expect_same_on_workers(function() mc_expect(failing, normal), "^no$")
+})
+
+test_that("rejection ABC has the bits of a local run", {
+  run <- function(...) {
+    function() abc_sample(300, mc_dist("unif"), function(p) rbinom(1, 50, p), observed = 7, ...)
+  }
+  expect_same_on_workers(run(tolerance = 0))
+  expect_same_on_workers(run(keep = 0.03))
+  expect_buffon_error(on_workers(run(tolerance = 0, max_simulations = 4000)()), "tolerance")
+})
+
+test_that("estimates and ABC in R do not depend on the plan", {
+  run <- function() {
+    noisy <- function(x) rnorm(1, x)
+    list(mc_expect(noisy, mc_dist("unif"), 2000),
+         abc_sample(100, mc_dist("unif"), noisy, observed = 0.5, tolerance = 0.03))
+  }
+  there <- with_r_engine(on_workers(observe(run)))
+  expect_within_error(there$value[[1]]$estimate, 0.5, there$value[[1]]$se)
+  local_one_process()
+  expect_identical(with_r_engine(on_workers(observe(run))), there)
+})
+
+test_that("an interrupt keeps the estimate so far", {
+  skip_on_os("windows")
+  interrupt_soon()
+  run <- function() withr::with_seed(1, on_workers(mc_integrate(exp, 0, 1, 1e12)))
+  expect_identical(tryCatch(run(), interrupt = function(e) "stopped"), "stopped")
+  expect_lt(mc_last()$n, 1e12)
+  expect_within_error(mc_last()$estimate, exp(1) - 1, mc_last()$se)
 })
 
 test_that("an interrupt keeps the draws, and the workers can go on", {
   skip_on_os("windows")
   run <- function(n) withr::with_seed(1, gibbs_pumps(n, thin = 100, burnin = 0, chains = 2))
-  system(sprintf("(sleep 1; kill -INT %d)", Sys.getpid()), wait = FALSE)
+  interrupt_soon()
   expect_identical(tryCatch(on_workers(run(1e6)), interrupt = function(e) "stopped"), "stopped")
   kept <- nrow(mc_last()$draws)
   expect_identical(on_workers(mc_continue(mc_last(), 1)), run(kept + 1))
@@ -119,6 +160,19 @@ test_that("a killed worker leaves the finished trials of a study", {
                  "cut short")
   expect_s3_class(mc_last(), "mc_study")
   expect_identical(which(!is.na(mc_last()$values)), 1:4)
+})
+
+test_that("a killed worker leaves the draws that ABC has accepted", {
+  skip_on_os("windows")
+  local_workers()
+  run <- function(n, tick) {
+    simulate <- function(p) c(tick(), round(10 * p))
+    withr::local_seed(1)
+    with_r_engine(abc_sample(n, mc_dist("unif"), simulate, observed = 7, tolerance = 0))
+  }
+  expect_buffon_error(on_workers(run(1e4, fatal_after(2000))), "worker")
+  expect_identical(mc_last()$simulations, 2048)
+  expect_identical(mc_last()$draws, run(length(mc_last()$draws), function() NULL)$draws)
 })
 
 test_that("a worker without buffon is an error", {

@@ -2,6 +2,7 @@
 
 use super::fit::Regression;
 use super::plan::tail_capacity;
+use super::share::{Elsewhere, Share};
 use super::{Extremes, Fit, Integrand, Method, Plan, Precision, Tally, tally_groups};
 use crate::Result;
 use crate::rng::Key;
@@ -63,20 +64,46 @@ pub fn estimate(
     key: Key,
     runner: &Runner,
 ) -> Result<Estimate> {
+    estimate_with(None, integrand, method, n, precision, key, runner)
+}
+
+/// As [`estimate`], but the groups may be tallied `elsewhere`. If that work is cut short, the estimate
+/// rests on the groups that arrived.
+pub fn estimate_with(
+    elsewhere: Option<Elsewhere>,
+    integrand: &mut Integrand,
+    method: Method,
+    n: usize,
+    precision: Option<Precision>,
+    key: Key,
+    runner: &Runner,
+) -> Result<Estimate> {
     let roles = integrand.roles;
     let keep = tail_capacity(precision.map_or(n, |p| p.max_n.max(n)), roles.columns());
     let fresh = || (Tally::new(roles, keep), Trace::default());
     let (mut total, mut trace) = fresh();
     let (mut size, mut stage, mut may_rescale) = (n, 0, true);
+    let mut last_stage: Option<(Tally, Trace)> = None;
     let precise = loop {
         let added = size - total.points.count() as usize;
         let plan = Plan::new(method, added, integrand.source.uniforms(), key.child(stage))?;
         runner.expect(plan.n);
-        let record = |_: &Tally, total: &Tally| trace.record(integrand, total);
-        tally_groups(integrand, &plan, 0..plan.groups, keep, &mut total, runner, record)?;
+        let (groups, mut record) = (0..plan.groups, |total: &Tally| trace.record(integrand, total));
+        if let Some(elsewhere) = elsewhere {
+            let share = Share { groups, stage, n: added, keep };
+            if !share.gather(integrand, elsewhere, &mut total, record)? {
+                if let Some(last) = last_stage.filter(|s| s.0.points.count() > total.points.count())
+                {
+                    (total, trace) = last;
+                }
+                break true;
+            }
+        } else {
+            tally_groups(integrand, &plan, groups, keep, &mut total, runner, |_, sum| record(sum))?;
+        }
         if may_rescale && rescale(integrand, &total) {
             (total, trace) = fresh();
-            may_rescale = false;
+            (may_rescale, last_stage) = (false, None);
             continue;
         }
         let Some(precision) = precision else { break true };
@@ -88,6 +115,7 @@ pub fn estimate(
         (size, stage) = (next, stage + 1);
         if method.is_replicated() {
             // Small replicates would only spoil the large ones.
+            last_stage = Some((total, trace));
             (total, trace) = fresh();
         }
     };

@@ -13,9 +13,10 @@ mod normal_box;
 mod plan;
 mod precision;
 mod region;
+mod share;
 mod tally;
 
-pub use driver::{Estimate, Trace, estimate};
+pub use driver::{Estimate, Trace, estimate, estimate_with};
 pub use fit::{Fit, influence};
 pub use groups::tally_groups;
 pub use integrand::{Integrand, Roles, Source};
@@ -23,4 +24,5 @@ pub use normal_box::NormalBox;
 pub use plan::{Method, Plan};
 pub use precision::Precision;
 pub use region::Region;
+pub use share::{Elsewhere, tally_share};
 pub use tally::{Extremes, Tally};

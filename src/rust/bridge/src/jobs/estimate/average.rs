@@ -1,8 +1,9 @@
 //! The job behind every `mc_estimate`. `R/estimate-run.R` describes its arguments.
 
+use buffon_core::error::try_filled;
 use buffon_core::estimate::{
     Estimate, Fit, Integrand, Method, NormalBox, Precision, Region, Roles, Source, estimate,
-    influence,
+    estimate_with, influence, tally_share,
 };
 use buffon_core::function::Function;
 use buffon_core::stats::independent::largest;
@@ -11,6 +12,7 @@ use extendr_api::prelude::{Robj, list};
 
 use super::weights::check_rows;
 use crate::args::Args;
+use crate::host::MainThread;
 use crate::job::Job;
 
 pub fn average(job: &Job, args: &Args) -> Result<Robj> {
@@ -47,9 +49,34 @@ pub fn average(job: &Job, args: &Args) -> Result<Robj> {
     let method = method.ok_or_else(|| Error::malformed("the method is unknown"))?;
     let precision = args.optional("precision", precision)?;
     let key = job.key.child(1);
-    let found = estimate(&mut integrand, method, args.count("n")?, precision, key, job.runner)?;
+    if let Some(share) = args.optional("share", Args::numbers)? {
+        let tallies = tally_share(&mut integrand, method, share, key, job.runner)?;
+        return Ok(list!(tallies = tallies).into());
+    }
+    let n = args.count("n")?;
+    let found = if args.has("request") {
+        let ask = |share: &[f64]| ask_workers(job, args, share);
+        estimate_with(Some(&ask), &mut integrand, method, n, precision, key, job.runner)?
+    } else {
+        estimate(&mut integrand, method, n, precision, key, job.runner)?
+    };
     let series = if args.flag("influence")? { series(job, &integrand, &found)? } else { ().into() };
     Ok(pack(&integrand, &found, series))
+}
+
+/// R's `request` has the workers tally some groups and says how many numbers `receive` will give.
+fn ask_workers(job: &Job, args: &Args, share: &[f64]) -> Result<Vec<f64>> {
+    let call = |name, values: &[f64], out: &mut [f64]| {
+        let filled = job.host.call(&MainThread::new(args.object(name)?.clone()), values, out)?;
+        if filled { Ok(()) } else { Err(Error::malformed("the workers' reply is not valid")) }
+    };
+    let mut len = [0.0];
+    call("request", share, &mut len)?;
+    let mut reply = try_filled(0.0, len[0] as usize)?;
+    if !reply.is_empty() {
+        call("receive", &[], &mut reply)?;
+    }
+    Ok(reply)
 }
 
 fn source<'a>(

@@ -76,7 +76,8 @@ fn with_comparison(
 pub fn abc_rejection(job: &Job, args: &Args) -> Result<Robj> {
     with_comparison(job, args, |comparison, goal| {
         let prior = job.function(args, "draw", Some(0), Some(comparison.inputs()))?;
-        let rejection = Rejection { prior: &*prior, comparison, key: job.key, runner: job.runner };
+        let (key, runner, is_part) = (job.key, job.runner, args.has("is_part"));
+        let rejection = Rejection { prior: &*prior, comparison, key, runner, is_part };
         let numbers = args.optional("first", Args::count)?.unwrap_or(0)..args.count("budget")?;
         let kept = match goal {
             Goal::Tolerance(tolerance) => rejection.within(args.count("n")?, tolerance, numbers)?,

@@ -20,6 +20,8 @@ pub struct Rejection<'a> {
     pub comparison: &'a Comparison<'a>,
     pub key: Key,
     pub runner: &'a Runner<'a>,
+    /// True if other ranges follow. Only whoever joins them can then tell when to give up.
+    pub is_part: bool,
 }
 
 /// The simulations that were kept, in the order of their numbers.
@@ -75,7 +77,7 @@ impl Rejection<'_> {
             self.runner.advance(found - std::mem::replace(&mut reported, found));
             let most_rate =
                 (found as f64 + 5.0 * (found as f64).sqrt() + 10.0) / kept.simulations as f64;
-            Ok(found == n || most_rate * budget < n as f64)
+            Ok(found == n || !self.is_part && most_rate * budget < n as f64)
         };
         let mut kept = self.run(n, numbers.clone(), &|| tolerance.min(f64::MAX), review)?;
         if kept.count() >= n {
@@ -96,7 +98,7 @@ impl Rejection<'_> {
             if kept.count() >= 2 * n {
                 cutoff.store(kept.trim(n, distance)?.to_bits(), Relaxed);
             }
-            Ok(kept.count() == 0 && kept.simulations >= 100_000)
+            Ok(!self.is_part && kept.count() == 0 && kept.simulations >= 100_000)
         };
         let mut kept =
             self.run(2 * n, numbers, &|| f64::from_bits(cutoff.load(Relaxed)), review)?;
@@ -182,7 +184,13 @@ mod tests {
         let distance = Distance::Scaled { observed: &[50.0], scales: &[1.0] };
         let comparison = Comparison::new(&simulate, None, distance).unwrap();
         let (one, many) = (Runner::new(1), Runner::new(7));
-        let on = |runner| Rejection { prior: &prior, comparison: &comparison, key: Key(1), runner };
+        let on = |runner| Rejection {
+            prior: &prior,
+            comparison: &comparison,
+            key: Key(1),
+            runner,
+            is_part: false,
+        };
         let cut = 7 * on(&one).block();
 
         let whole = on(&many).nearest(100, 0..10_000).unwrap();
