@@ -27,7 +27,7 @@
 ars_sample <- function(n, target = NULL, log_target = NULL, lower = -Inf, upper = Inf,
                        data = list(), ...) {
   check_dots(list(...))
-  args <- c(list(n = check_count(n)), check_bounds(lower, upper, 1))
+  args <- c(list(n = check_length(n)), check_bounds(lower, upper, 1))
   data <- check_data(data, list(target, log_target))
   if (is_discrete_dist(target, data)) {
     abort("argument", "`target` is discrete, and adaptive rejection needs a density. Use ",

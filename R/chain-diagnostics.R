@@ -33,6 +33,13 @@ mixing_problem <- function(draws, watch) {
   if (length(watch) == 0 || nrow(draws) < 6) return(NULL)
   found <- describe_chains("chain.screen", draws, c("rhat", "ess"))[watch, , drop = FALSE]
   rhat <- max(found[, "rhat"], 1, na.rm = TRUE)
+  least <- min(100, nrow(draws) * ncol(draws) / 40)
+  # The quick effective size of a short run is sometimes a fifth of the truth, so it is confirmed.
+  for (name in if (nrow(draws) * ncol(draws) < 1e5) watch[which(found[, "ess"] < least)]) {
+    own <- draws[, , name, drop = FALSE]
+    found[name, "ess"] <- max(found[name, "ess"], stats::var(c(own)) / chain_mcse(own)^2,
+                              na.rm = TRUE)
+  }
   ess <- min(found[, "ess"], Inf, na.rm = TRUE)
   worst <- function(column, value) backtick(watch[match(value, found[, column])])
   # R-hat is undefined for draws that are constant, or whose squares overflow.
@@ -46,7 +53,7 @@ mixing_problem <- function(draws, watch) {
     paste0(if (ncol(draws) == 1) "The two halves of the chain" else "The chains",
            " disagree: R-hat is ", format_number(rhat, 3), " for ", worst("rhat", rhat),
            ", and should be below 1.01.")
-  } else if (ess < min(100, nrow(draws) * ncol(draws) / 40)) {
+  } else if (ess < least) {
     paste0("Mixing is slow: the ", format_count(nrow(draws) * ncol(draws)), " draws of ",
            worst("ess", ess), " are worth about ", ceiling(ess), " independent ones.")
   }

@@ -110,7 +110,7 @@ check_inside <- function(start, bounds) {
     j <- which(point < bounds$lower | point > bounds$upper)[1]
     if (!is.na(j)) {
       abort("init", "`init` has ", format_point(point[j], start$labels[j]), ", which is outside ",
-            "its bounds, ", bounds$lower[j], " and ", bounds$upper[j], ".",
+            "its bounds, ", bounds$lower[j], " and ", bounds$upper[j], " (`lower` and `upper`).",
             fields = list(point = point))
     }
   }

@@ -29,6 +29,13 @@ check_count <- function(x, arg = deparse(substitute(x)), min = 1, max = MAX_VALU
   round(as.double(x))
 }
 
+# How many numbers a result is to have. `copies` is as for check_result_size().
+check_length <- function(n, min = 1, copies = 1) {
+  n <- check_count(n, "n", min)
+  check_result_size(n, copies = copies)
+  n
+}
+
 # `open` excludes the bounds themselves.
 check_number <- function(x, arg = deparse(substitute(x)), min = -Inf, max = Inf, open = FALSE,
                          finite = TRUE) {
@@ -163,46 +170,25 @@ check_dots <- function(dots, allowed = character()) {
   abort("argument", problem, fields = list(argument = unknown))
 }
 
-# Refuses a result of `count` numbers if it is too large to hold.
-check_result_size <- function(count, arg = "n") {
+# Refuses a result of `count` numbers if it is too large to hold. `copies` of it are held at once
+# while it is made, counting the working space.
+check_result_size <- function(count, arg = "n", copies = 3) {
+  refuse <- function(cause, ...) {
+    abort(cause, "`", arg, "` asks for ", format_count(count), " numbers, but ", ...,
+          " See ?buffon_limits.", fields = list(argument = arg))
+  }
   if (count > MAX_VALUES) {
-    abort("argument", "`", arg, "` asks for ", format_count(count), " numbers, but a result holds ",
-          "at most ", format_count(MAX_VALUES), ".", fields = list(argument = arg))
+    refuse("argument", "a result holds at most ", format_count(MAX_VALUES), ".")
+  }
+  if (count * copies > 2^23 && !fits_in_memory(count * copies)) {
+    refuse("memory", "there is not enough memory free: making them takes about ",
+           format_number(8e-9 * count * copies, 2), " GB.")
   }
 }
 
-# `data` as a plain named list. `functions` is a list of everything that may use it; entries that
-# are not functions are searched for functions if they are lists, and otherwise ignored.
-check_data <- function(data, functions) {
-  if (length(data) == 0 && (is.null(data) || is.list(data))) return(list())
-  if (!is.list(data) || is.null(names(data)) || !all(nzchar(names(data))) ||
-        anyDuplicated(names(data))) {
-    abort_argument("data", "a data frame or a list with a distinct name for each entry", data)
-  }
-  mentioned <- unlist(lapply(functions, mentioned_names))
-  used <- names(data) %in% mentioned
-  # A table's spare columns are no mistake.
-  if (!all(used) && !(is.data.frame(data) && any(used))) {
-    warn("unused_data", "No function uses ", enumerate(backtick(names(data)[!used])),
-         " in `data`. ",
-         "Check the spelling against the function's arguments and variables.")
-  }
-  data <- as.list(data)[used]
-  for (name in names(data)) check_data_entry(data[[name]], paste0("data$", name))
-  data
-}
-
-check_data_entry <- function(x, arg) {
-  if (!is.null(text_hint(x))) abort_argument(arg, "numeric", x, text_hint(x))
-  if (is.atomic(x) && anyNA(x)) {
-    abort("argument", "`", arg, "` has a missing value at position ", which(is.na(x))[1],
-          ". Remove or replace it first.", fields = list(argument = "data"))
-  }
-}
-
-mentioned_names <- function(f) {
-  if (is.list(f)) return(unlist(lapply(unclass(f), mentioned_names)))
-  if (!is.function(f)) return(NULL)
-  arguments <- formals(args(f) %||% f)
-  c(names(arguments), all.names(as.call(c(quote(c), arguments, body(f)))))
+fits_in_memory <- function(count) {
+  ask <- function() run_job("memory.fits", list(count = ceiling(count)), key = FIXED_KEY)$fits
+  if (ask()) return(TRUE)
+  gc()
+  ask()
 }

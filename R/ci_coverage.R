@@ -25,6 +25,7 @@
 ci_coverage <- function(n, dist, size = 10, level = 0.95, truth = NULL, data = list(), ...) {
   check_dots(list(...))
   n <- check_count(n, min = 2, max = MAX_VALUES %/% 2)
+  check_result_size(2 * n)
   check_given(dist)
   size <- check_count(size, min = 2)
   level <- check_number(level, min = 0, max = 1, open = TRUE)

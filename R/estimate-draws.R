@@ -12,7 +12,7 @@ is_law <- function(x) inherits(x, "mc_dist") || is.function(x)
 stored_draws <- function(x, arg = "x") {
   if (missing(x)) check_given(arg = arg)
   if (inherits(x, "mc_sample")) return(stored_sample(x))
-  if (inherits(x, "mc_chain")) return(stored_chains(x$draws, x$engine))
+  if (inherits(x, "mc_chain")) return(stored_chains(as.array(x), x$engine))
   if (inherits(x, c("mcmc", "mcmc.list", "draws")) || length(dim(x)) == 3) {
     draws <- read_chains(x, arg)
     check_numbers(draws, arg)
@@ -25,8 +25,7 @@ stored_draws <- function(x, arg = "x") {
 }
 
 stored_sample <- function(x) {
-  draws <- x[["draws"]]
-  if (!is.numeric(draws) || length(draws) == 0) abort("malformed", "The sample holds no draws.")
+  draws <- check_result(x)$draws
   if (!is.double(draws)) storage.mode(draws) <- "double"
   list(draws = draws, rows = NROW(draws), size = NCOL(draws), labels = colnames(draws),
        log_weights = x[["log_weights"]], normalized = isTRUE(x[["normalized"]]),
@@ -145,7 +144,10 @@ resampled_se <- function(series, origin) {
   n <- nrow(series)
   if (is.null(origin$chains)) {
     sums <- rowsum(series, origin$rows, reorder = FALSE)
-    return(sqrt(colSums(sums^2) / (1 - 1 / nrow(sums))) / n)
+    # A large family pulls the mean towards itself, which shrinks its own term by its share.
+    shares <- c(rowsum(rep(1, n), origin$rows, reorder = FALSE)) / n
+    # Among few families the spread is noisy, but relatives are never better than strangers.
+    return(sqrt(pmax(colSums(sums^2 / (1 - shares)), colSums(series^2) * n / (n - 1))) / n)
   }
   # Stretches of the chains hold about one draw each, so that gaps do not hide the autocorrelation.
   iterations <- origin$size / origin$chains

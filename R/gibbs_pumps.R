@@ -28,7 +28,10 @@ gibbs_pumps <- function(n = 1e4, failures = pumps$failures, time = pumps$time, a
   pumps <- buffon::pumps
   run <- check_run(n, burnin, thin, chains)
   failures <- check_numbers(failures)
-  time <- check_positives(time, size = length(failures))
+  time <- check_positives(time)
+  if (length(time) != length(failures)) {
+    abort_argument("time", paste0("of length ", length(failures), ", as `failures` is"), time)
+  }
   uncountable <- failures[failures < 0 | failures != round(failures) | failures > 1e15]
   if (length(uncountable) > 0) abort_argument("failures", "counts", uncountable[1])
   kernel <- list(failures = failures, time = time,

@@ -40,7 +40,7 @@ inv_sample <- function(n, ..., quantile = NULL, cdf = NULL, target = NULL, log_t
           "`target =` or `log_target =`.", fields = list(argument = "quantile"))
   }
   check_dots(list(...))
-  args <- c(list(n = check_count(n)), check_bounds(lower, upper, 1))
+  args <- c(list(n = check_length(n)), check_bounds(lower, upper, 1))
   form <- check_one_of(quantile = quantile, cdf = cdf, target = target, log_target = log_target)
   data <- check_data(data, list(quantile, cdf, target, log_target))
   if (form %in% c("quantile", "cdf")) {

@@ -18,6 +18,6 @@
 lcg <- function(n, a, c, m, seed, ...) {
   check_dots(list(...))
   args <- check_lcg(a, c, m, seed, substitute(m))
-  args$n <- check_count(n, min = 0)
+  args$n <- check_length(n, min = 0)
   run_job("sample.lcg", args, key = FIXED_KEY)$values
 }

@@ -21,15 +21,12 @@ mc_continue <- function(fit, n, ...) {
   check_given(fit)
   if (!inherits(fit, "mc_chain")) abort_argument("fit", "the result of a Markov chain sampler", fit)
   n <- check_count(n)
-  sampler <- fit$sampler
+  sampler <- check_result(fit)$sampler
   if (is.null(sampler)) {
     abort("argument", "`fit` was computed from another chain, so it has no sampler to go on with. ",
           "Continue the original, and then transform it again.", fields = list(argument = "fit"))
   }
-  if (!identical(fit$format, RESULT_FORMAT)) {
-    abort("malformed", "`fit` was saved by a version of buffon that this one cannot continue.")
-  }
-  intact <- is.double(fit$draws) && length(dim(fit$draws)) == 3 &&
+  intact <- is.double(fit$draws) &&
     all(dim(fit$draws)[1:2] == c(draws_kept(sampler), length(sampler$chains))) &&
     identical(dimnames(fit$draws)[[3]][seq_along(sampler$labels)], sampler$labels)
   if (!intact) {

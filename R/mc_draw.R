@@ -39,7 +39,7 @@ mc_draw <- function(n, dist, method = "auto", data = list(), ...) {
   check_dist(dist)
   method <- check_choice(method, DRAW_METHODS)
   plan <- dist_plan(dist, check_data(data, list(dist)), "dist")
-  check_result_size(n * plan$size)
+  check_result_size(n * plan$size, copies = if (plan$size == 1) 1 else 3)
   draws <- draw_from_plan(plan, n, method)
   if (plan$size == 1) return(draws)
   shape <- dim(plan$template)

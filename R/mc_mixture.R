@@ -22,10 +22,11 @@ mc_mixture <- function(..., weights = NULL) {
     abort("argument", "A mixture needs at least one component.", fields = list(argument = "..."))
   }
   for (k in seq_along(components)) {
+    arg <- if (isTRUE(nzchar(names(components)[k]))) names(components)[k] else paste0("..", k)
     if (is.numeric(components[[k]])) {
-      abort_argument(paste0("..", k), "a distribution", components[[k]], "Give `weights` by name.")
+      abort_argument(arg, "a distribution", components[[k]], "Give `weights` by name.")
     }
-    check_dist(components[[k]], paste0("..", k))
+    check_dist(components[[k]], arg)
   }
   weights <- check_numbers(weights %||% rep(1, length(components)), "weights", length(components))
   weights <- unname(check_parameter(weights, "weights", "spread"))

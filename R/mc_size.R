@@ -30,6 +30,7 @@ mc_size <- function(pilot, se = NULL, rel_se = NULL, ...) {
     run <- run_average(stored_source(stored_numbers(pilot, "pilot")), list())
     pilot <- run[c("estimate", "se", "n")]
   }
+  check_result(pilot)
   if (anyNA(pilot$se) || all(pilot$se == 0)) {
     abort("argument", "`pilot` shows no variance to plan from. Run a larger one.",
           fields = list(argument = "pilot"))

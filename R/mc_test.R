@@ -24,7 +24,7 @@
 #' @export
 mc_test <- function(n, simulate, observed, alternative = "greater", data = list(), ...) {
   check_dots(list(...))
-  n <- check_count(n)
+  n <- check_length(n, copies = 2)
   check_given(simulate)
   observed <- check_numbers(observed, size = 1)
   alternative <- check_choice(alternative, c("greater", "less", "two.sided"))
@@ -63,6 +63,7 @@ prepare_one_draw <- function(dist, data, arg) {
 #' @rdname mc_test
 #' @export
 print.mc_test <- function(x, ...) {
+  check_result(x)
   shown <- x
   shown$parameter <- NULL
   shown$method <- paste0(x$method, " (", format_count(x$parameter), " simulations)")
@@ -74,6 +75,7 @@ print.mc_test <- function(x, ...) {
 #' @rdname mc_test
 #' @export
 plot.mc_test <- function(x, ...) {
+  check_result(x)
   values <- utils::head(x$simulated, 1e6)
   values <- values[is.finite(values)]
   if (length(values) == 0) abort("value", "No simulated statistic is finite, so there is no plot.")

@@ -27,17 +27,9 @@ pf_update <- function(fit, y, ...) {
   check_dots(list(...))
   check_given(fit)
   if (!inherits(fit, "mc_filter")) abort_argument("fit", "the result of particle_filter()", fit)
-  if (!identical(fit$format, RESULT_FORMAT)) {
-    abort("malformed", "`fit` was saved by a version of buffon that this one cannot update.")
-  }
-  filter <- fit[["filter"]]
-  counts <- c(NROW(fit$mean), NROW(fit$sd), length(fit$ess), length(fit$log_lik_steps))
-  if (!is.list(filter) || counts[1] == 0 || any(counts != counts[1])) {
-    abort("malformed", "`fit` was altered, so it cannot be updated. Update the result as the ",
-          "filter returned it.")
-  }
+  filter <- check_result(fit)$filter
   series <- check_series(y, filter[c("templates", "listed")])
-  series$elapsed <- counts[1]
+  series$elapsed <- length(fit$ess)
   filter$model <- add_log_obs(filter$model, filter$source$log_obs, series, filter$source$data)
   advance_filter(filter, series, fit)
 }

@@ -2,12 +2,15 @@
 
 #' @rdname mc_chain
 #' @export
-as.array.mc_chain <- function(x, ...) x$draws
+as.array.mc_chain <- function(x, ...) check_result(x)$draws
 
 #' @rdname mc_chain
 #' @export
-as.matrix.mc_chain <- function(x, ...) {
-  matrix(x$draws, ncol = dim(x$draws)[3], dimnames = list(NULL, dimnames(x$draws)[[3]]))
+as.matrix.mc_chain <- function(x, ...) stack_draws(as.array(x))
+
+# The chains of an array of draws, one below another.
+stack_draws <- function(draws) {
+  matrix(draws, ncol = dim(draws)[3], dimnames = list(NULL, dimnames(draws)[[3]]))
 }
 
 #' @rdname mc_chain
@@ -20,19 +23,21 @@ as.data.frame.mc_chain <- function(x, row.names = NULL, optional = FALSE, ...) {
 }
 
 #' @exportS3Method posterior::as_draws
-as_draws.mc_chain <- function(x, ...) posterior::as_draws_array(x$draws) # nolint
+as_draws.mc_chain <- function(x, ...) posterior::as_draws_array(as.array(x)) # nolint
 
 #' @exportS3Method coda::as.mcmc.list
 as.mcmc.list.mc_chain <- function(x, ...) { # nolint
+  check_result(x)
   thin <- x[["thin"]] %||% 1
   coda::mcmc.list(lapply(seq_len(ncol(x$draws)), function(chain) {
-    draws <- as.matrix.mc_chain(list(draws = x$draws[, chain, , drop = FALSE]))
+    draws <- stack_draws(x$draws[, chain, , drop = FALSE])
     coda::mcmc(draws, start = (x[["burnin"]] %||% 0) + thin, thin = thin)
   }))
 }
 
 #' @exportS3Method coda::as.mcmc
 as.mcmc.mc_chain <- function(x, ...) { # nolint
+  check_result(x)
   if (ncol(x$draws) > 1) {
     abort("argument", "A coda `mcmc` object is one chain, but this has ", ncol(x$draws),
           ". Use coda::as.mcmc.list().", fields = list(argument = "x"))
@@ -42,7 +47,7 @@ as.mcmc.mc_chain <- function(x, ...) { # nolint
 
 # Draws in any of the forms that mc_summary() takes, as an iteration x chain x variable array.
 read_chains <- function(x, arg) {
-  if (inherits(x, "mc_chain")) return(x$draws)
+  if (inherits(x, "mc_chain")) return(as.array(x))
   draws <- if (inherits(x, "draws")) {
     posterior_array(x, arg)
   } else if (inherits(x, "mcmc.list")) {
@@ -56,7 +61,8 @@ read_chains <- function(x, arg) {
     x
   }
   if (!is_numbers(draws) || length(dim(draws)) != 3 || length(draws) == 0) {
-    abort_argument(arg, "a chain, or a numeric array of iterations by chains by variables", x)
+    abort_argument(arg, "a chain, or a numeric array of iterations by chains by variables", x,
+                   text_hint(x))
   }
   if (!is.double(draws)) storage.mode(draws) <- "double"
   draws

@@ -67,11 +67,11 @@ derive_chain <- function(parent, draws, engine) {
 # The draws of the variables `chosen` from all chains, as a sample whose methods can describe them.
 pooled_sample <- function(x, chosen = TRUE) {
   check_has_draws(x)
-  x$draws <- x$draws[, , chosen, drop = FALSE]
-  new_mc_sample(as.matrix.mc_chain(x), x$engine)
+  new_mc_sample(stack_draws(x$draws[, , chosen, drop = FALSE]), x$engine)
 }
 
 check_has_draws <- function(x) {
+  check_result(x)
   if (nrow(x$draws) == 0) {
     abort("no_draws", "The run was stopped before its first draw. Go on with mc_continue().")
   }
@@ -83,6 +83,7 @@ PRINTED_VARIABLES <- 12
 #' @rdname mc_chain
 #' @export
 print.mc_chain <- function(x, ...) {
+  check_result(x)
   extent <- dim(x$draws)
   counted <- function(n, noun) paste0(format_count(n), " ", noun, if (n != 1) "s")
   writeLines(strwrap(exdent = 2, paste0(
@@ -120,7 +121,8 @@ format_summary <- function(table) {
 
 chain_facts <- function(x) {
   rate <- mean(x[["accept_rate"]] %||% 1)
-  watch <- if (is.null(x[["sampler"]])) dimnames(x$draws)[[3]] else x$sampler$watch
+  watch <- dimnames(x$draws)[[3]]
+  if (!is.null(x[["sampler"]])) watch <- intersect(x$sampler$watch, watch)
   paths <- if (!is.null(x[["divergences"]])) {
     sprintf(" Mean tree depth %.1f. Divergences: %s.", mean(x$tree_depth),
             format_count(sum(x$divergences)))

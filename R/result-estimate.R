@@ -46,6 +46,7 @@ new_mc_estimate <- function(estimate, se, n, engine, ...) {
 }
 
 quantity_names <- function(x) {
+  check_result(x)
   count <- length(x$estimate)
   names(x$estimate) %||% if (count == 1) "estimate" else sprintf("[%d]", seq_len(count))
 }
@@ -72,6 +73,7 @@ interval_reach <- function(x, level) {
 #' @importFrom stats confint
 #' @export
 confint.mc_estimate <- function(object, parm, level = 0.95, ...) {
+  check_result(object)
   check_dots(list(...))
   reach <- interval_reach(object, level) * object$se
   limits <- cbind(object$estimate - reach, object$estimate + reach)
@@ -118,6 +120,7 @@ METHOD_WORDS <- c(antithetic = "antithetic ", stratified = "stratified ",
 #' @rdname mc_estimate
 #' @export
 print.mc_estimate <- function(x, ...) {
+  check_result(x)
   method <- x[["method"]] %||% "plain"
   title <- paste0("Monte Carlo estimate from ", format_count(max(x$n)), " ",
                   if (method %in% names(METHOD_WORDS)) METHOD_WORDS[[method]], "draw",

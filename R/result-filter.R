@@ -108,6 +108,7 @@ filter_caution <- function(fit, after = 0) {
 #' @rdname mc_filter
 #' @export
 print.mc_filter <- function(x, ...) {
+  check_result(x)
   times <- length(x$ess)
   cat("Particle filter: ", format_count(nrow(x$particles)), " particles, ", format_count(times),
       if (times == 1) " time" else " times",
@@ -133,6 +134,7 @@ print.mc_filter <- function(x, ...) {
 #' @rdname mc_filter
 #' @export
 as.data.frame.mc_filter <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
+  check_result(x)
   table <- data.frame(time = c(row(x$mean)), variable = colnames(x$mean)[col(x$mean)],
                       mean = c(x$mean), sd = c(x$sd))
   for (prob in dimnames(x$quantiles)$prob) {
@@ -154,5 +156,6 @@ summary.mc_filter <- function(object, ...) {
 #' @importFrom stats logLik
 #' @export
 logLik.mc_filter <- function(object, ...) {
+  check_result(object)
   structure(object$log_lik, df = NA_integer_, nobs = sum(!object$missing), class = "logLik")
 }

@@ -33,6 +33,7 @@ lattice_state <- function(fit, chain) {
 #' @importFrom graphics image
 #' @export
 image.mc_lattice <- function(x, chain = 1, ...) {
+  check_result(x)
   state <- lattice_state(x, check_count(chain, max = ncol(x$draws)))
   plot_classes(state, x$sampler$kernel$values, ...)
   invisible(state)

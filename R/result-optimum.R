@@ -55,6 +55,7 @@ new_mc_optimum <- function(point, value, path, start, unit, engine, ...) {
 #' @importFrom stats coef
 #' @export
 coef.mc_optimum <- function(object, ...) {
+  check_result(object)
   check_dots(list(...))
   stats::setNames(unlist(object$par, use.names = FALSE), colnames(object$path))
 }
@@ -62,6 +63,7 @@ coef.mc_optimum <- function(object, ...) {
 #' @rdname mc_optimum
 #' @export
 print.mc_optimum <- function(x, ...) {
+  check_result(x)
   runs <- NROW(x[["runs"]])
   cat(if (x$maximize) "Maximum" else "Minimum", " by ", x$method, ", from ", format_count(x$n), " ",
       names(x$trace)[1], if (runs > 1) paste(" in", format_count(runs), "runs"), "\n", sep = "")
@@ -86,6 +88,7 @@ print.mc_optimum <- function(x, ...) {
 #' @rdname mc_optimum
 #' @export
 plot.mc_optimum <- function(x, variable = NULL, grid = NULL, ...) {
+  check_result(x)
   chosen <- choose_among(variable %||% seq_len(min(2, ncol(x$path))), colnames(x$path), "variable")
   if (length(chosen) > 2 || anyDuplicated(chosen)) {
     abort_argument("variable", "one variable or two different ones", variable)

@@ -6,7 +6,7 @@ draws_matrix <- function(x) {
 }
 
 unweighted_matrix <- function(x, use) {
-  if (!is.null(x[["log_weights"]])) {
+  if (!is.null(check_result(x)[["log_weights"]])) {
     abort("weighted", use, " would drop this sample's weights, leaving draws from the proposal ",
           "and not from the target. Resample it first with sir_sample(), or use its fields ",
           "`draws` and `log_weights` together.")

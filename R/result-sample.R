@@ -196,6 +196,7 @@ median.mc_sample <- function(x, na.rm = FALSE, ...) { # nolint
 #' @importFrom stats weights
 #' @export
 weights.mc_sample <- function(object, log = FALSE, ...) {
+  check_result(object)
   check_dots(list(...))
   log_weights <- object[["log_weights"]] %||% numeric(NROW(object$draws))
   log_weights <- log_weights - max(log_weights)

@@ -53,6 +53,7 @@ print.mc_segmentation <- function(x, ...) {
 #' @rdname mc_segmentation
 #' @export
 image.mc_segmentation <- function(x, ...) {
+  check_result(x)
   plot_classes(x$classes, seq_len(dim(x$prob)[3]), ...)
   invisible(x$classes)
 }
@@ -60,6 +61,7 @@ image.mc_segmentation <- function(x, ...) {
 #' @rdname mc_segmentation
 #' @export
 plot.mc_segmentation <- function(x, variable = NULL, ...) {
+  check_result(x)
   if (!is.null(variable)) return(invisible(plot.mc_chain(x, variable, ...)))
   saved <- split_page(c(1, 3))
   on.exit(graphics::par(saved))

@@ -59,6 +59,7 @@ best_models <- function(included, r_squared, predictors, kernel) {
 #' @rdname mc_selection
 #' @export
 print.mc_selection <- function(x, ...) {
+  check_result(x)
   p <- length(x$inclusion)
   cat("Selection among ", format_count(p), " predictor", if (p > 1) "s", ", from ",
       format_count(nrow(x$draws) * ncol(x$draws)), " draws\n", sep = "")
@@ -81,6 +82,7 @@ print.mc_selection <- function(x, ...) {
 #' @rdname mc_selection
 #' @export
 plot.mc_selection <- function(x, variable = NULL, ...) {
+  check_result(x)
   if (!is.null(variable)) return(invisible(plot.mc_chain(x, variable, ...)))
   at <- seq_along(x$inclusion)
   labels <- abbreviate(names(x$inclusion), 14, named = FALSE)

@@ -31,6 +31,7 @@ summary.mc_study <- function(object, ...) {
 
 # A row for each variable at each setting, in the order of the values.
 study_cells <- function(study) {
+  check_result(study)
   expand.grid(variable = dimnames(study$values)[[2]], setting = seq_len(nrow(study$grid)),
               stringsAsFactors = FALSE)
 }
@@ -59,6 +60,7 @@ summarise_trials <- function(values, truth) {
 #' @rdname summary.mc_study
 #' @export
 as.data.frame.mc_study <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
+  check_result(x)
   settings <- seq_len(nrow(x$grid))
   values <- lapply(stats::setNames(nm = dimnames(x$values)[[2]]), function(variable) {
     as.vector(x$values[, variable, ])
@@ -70,6 +72,7 @@ as.data.frame.mc_study <- function(x, row.names = NULL, optional = FALSE, ...) {
 #' @rdname summary.mc_study
 #' @export
 print.mc_study <- function(x, ...) {
+  check_result(x)
   cat("Simulation study: ", format_count(x$n), " trials",
       if (nrow(x$grid) > 1) paste(" at each of", format_count(nrow(x$grid)), "settings"),
       if (x$common) ", with common random numbers", "\n", sep = "")
@@ -91,6 +94,7 @@ print.mc_study <- function(x, ...) {
 #' @rdname summary.mc_study
 #' @export
 plot.mc_study <- function(x, what = "values", ...) {
+  check_result(x)
   what <- check_choice(what, c("values", "mean", "bias", "variance", "rmse"))
   if (what %in% c("bias", "rmse") && is.null(x$truth)) {
     abort("argument", "There is no ", what, " without a true value. Give mc_study() the `truth`.",

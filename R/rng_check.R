@@ -33,7 +33,7 @@
 rng_check <- function(u, ...) {
   check_dots(list(...))
   check_given(u)
-  u <- check_uniforms(if (inherits(u, "mc_sample")) u$draws else u)
+  u <- check_uniforms(if (inherits(u, "mc_sample")) check_result(u)$draws else u)
   lags <- seq_len(20)
   out <- run_job("sample.battery", list(u = u, lags = length(lags)), key = FIXED_KEY)
   squares <- sum(out$correlations^2 * (length(u) - lags))

@@ -1,8 +1,9 @@
 //! Runs one job and packs its outcome for `run_job()` on the R side.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::panic::{self, AssertUnwindSafe};
 
+use buffon_core::memory::check_memory;
 use buffon_core::rng::Key;
 use buffon_core::run::Runner;
 use buffon_core::{Error, Result};
@@ -22,12 +23,17 @@ pub struct Job<'a> {
     pub(crate) host: &'a Host,
     /// What the loaded functions have to tell R afterwards.
     pub(crate) reports: RefCell<Vec<Report>>,
+    /// The numbers in the outputs so far. The system does not count them until they are filled.
+    promised: Cell<usize>,
 }
 
 impl Job<'_> {
     /// An R vector of `rows * columns` doubles, to fill in place.
     pub fn output(&self, rows: usize, columns: usize) -> Result<Output> {
-        self.host.allocate(rows.saturating_mul(columns).min(1 << 52))
+        let len = rows.saturating_mul(columns);
+        self.promised.set(self.promised.get().saturating_add(len));
+        check_memory(self.promised.get(), 1)?;
+        self.host.allocate(len)
     }
 }
 
@@ -44,7 +50,13 @@ pub fn run(name: &str, args: Robj, control: Robj) -> Robj {
         };
         let runner = Runner::with_host(control.count("threads")?, &poll);
         let key = Key(control.counts("key")?.iter().fold(0, |key, &word| key << 32 | word as u64));
-        let job = Job { runner: &runner, key, host: &host, reports: RefCell::default() };
+        let job = Job {
+            runner: &runner,
+            key,
+            host: &host,
+            reports: RefCell::default(),
+            promised: Cell::new(0),
+        };
         let value = jobs::find(name)?(&job, &Args::new(&args)?);
         reports.extend(job.reports.take().into_iter().filter_map(|report| report()));
         value

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::memory::check_memory;
+
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// Why a job stopped.
@@ -41,8 +43,11 @@ impl Error {
 
     /// `len` values do not fit in memory.
     pub fn memory(len: usize) -> Self {
-        Self::new("memory", "There is not enough memory for {size} numbers. Ask for fewer.")
-            .with("size", &[len as f64])
+        Self::new(
+            "memory",
+            "There is not enough memory for {size} numbers. Ask for fewer: see ?buffon_limits.",
+        )
+        .with("size", &[len as f64])
     }
 
     pub fn is_interrupted(&self) -> bool {
@@ -72,6 +77,7 @@ impl std::error::Error for Error {}
 
 /// `vec![value; len]` for a length the user controls: a failed allocation would abort R.
 pub fn try_filled<T: Clone>(value: T, len: usize) -> Result<Vec<T>> {
+    check_memory(len.saturating_mul(size_of::<T>()).div_ceil(size_of::<f64>()), 1)?;
     let mut values = Vec::new();
     values.try_reserve_exact(len).map_err(|_| Error::memory(len))?;
     values.resize(len, value);

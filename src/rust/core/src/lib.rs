@@ -1,8 +1,10 @@
 //! buffon's generators, samplers and kernels. Nothing here knows R.
 //!
-//! Each module uses only those listed before it.
+//! Each module uses only those listed before it, except that `error` and `memory` use each other.
 
 pub mod error;
+
+pub mod memory;
 
 pub mod math;
 

@@ -5,6 +5,7 @@ pub mod dist;
 mod engine;
 mod estimate;
 mod lattice;
+mod memory;
 mod optim;
 mod sample;
 mod smc;
@@ -27,6 +28,7 @@ pub fn find(name: &str) -> Result<Entry> {
         "sample" => sample::JOBS,
         "optim" => optim::JOBS,
         "lattice" => lattice::JOBS,
+        "memory" => memory::JOBS,
         "smc" => smc::JOBS,
         _ => &[],
     };

@@ -6,10 +6,10 @@
 
 use std::ops::Range;
 
-use super::check_memory;
 use super::model::{Batch, Model};
 use crate::error::try_filled;
 use crate::math::{ln, vector};
+use crate::memory::check_memory;
 use crate::rng::{Key, Stream};
 use crate::run::{Runner, blocks, row_blocks};
 use crate::stats::independent::{

@@ -18,17 +18,6 @@ pub use quantiles::binned_quantiles;
 pub use smooth::{History, Smoothed};
 pub use tempering::temper;
 
-use crate::{Error, Result};
-
-/// Fails unless `columns` vectors of `n` numbers could be had at once. A system may promise each of
-/// them separately, and then kill the process when they are filled.
-pub fn check_memory(n: usize, columns: usize) -> Result<()> {
-    let (len, mut trial) = (n.saturating_mul(columns), Vec::<f64>::new());
-    trial.try_reserve_exact(len).map_err(|_| Error::memory(len))?;
-    std::hint::black_box(&trial);
-    Ok(())
-}
-
 /// Appends the `rows` of each column of `matrix`, which has `n` rows, to `out`.
 fn extend_with_rows(out: &mut Vec<f64>, matrix: &[f64], n: usize, rows: &[usize]) {
     for column in matrix.chunks_exact(n) {

@@ -6,11 +6,12 @@
 
 use rand::seq::SliceRandom;
 
+use super::extend_with_rows;
 use super::moves::{Factor, Mover, Steps};
-use super::{check_memory, extend_with_rows};
 use crate::error::try_filled;
 use crate::function::{Function, batch_size, evaluate_rows};
 use crate::math::{exp, ln};
+use crate::memory::check_memory;
 use crate::rng::Key;
 use crate::run::{Runner, row_blocks};
 use crate::stats::independent::{Resampling, effective_size, normalize_log_weights};

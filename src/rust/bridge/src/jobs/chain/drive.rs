@@ -3,7 +3,7 @@
 use buffon_core::mcmc::{Archive, Chain, Iteration, Kernel, Plan, Report, run_chains};
 use buffon_core::rng::Stream;
 use buffon_core::{Error, Result};
-use extendr_api::prelude::{Attributes, Conversions, List, Robj, Symbol, list};
+use extendr_api::prelude::{Attributes, Conversions, Length, List, Rinternals, Robj, Symbol, list};
 
 use crate::args::Args;
 use crate::host::{MainThread, Output};
@@ -96,9 +96,19 @@ fn pack(args: &Args, plan: &Plan, chains: &[Chain], draws: Output) -> Result<Rob
     // Set here, because R would copy the array to give it a shape.
     let mut draws = Robj::from(draws);
     let shape = [plan.draws, chains.len(), plan.variables].map(|extent| extent as i32);
+    // An error from R inside `set_attrib` would abort the process, so R must have no cause for one.
+    let misfit = || Error::malformed("the variables' names do not fit the draws");
+    match &args.objects("dimnames")?[..] {
+        [rows, columns, names]
+            if rows.is_null()
+                && columns.is_null()
+                && names.is_string()
+                && names.len() == plan.variables => {}
+        _ => return Err(misfit()),
+    }
     let dimnames = args.object("dimnames")?.clone();
     let shaped = draws.set_attrib("dim", shape).and_then(|x| x.set_attrib("dimnames", dimnames));
-    shaped.map_err(|_| Error::malformed("the variables' names do not fit the draws"))?;
+    shaped.map_err(|_| misfit())?;
     let states = chains.iter().map(|chain| Robj::from(&chain.state[..]));
     let reports = chains.iter().map(|chain| {
         let pairs = chain.report.iter().map(|(name, values)| (*name, Robj::from(&values[..])));

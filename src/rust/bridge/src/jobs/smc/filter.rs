@@ -1,9 +1,9 @@
 //! The jobs of state space models.
 
 use buffon_core::mcmc::{RandomWalk, Steps, Support};
+use buffon_core::memory::check_memory;
 use buffon_core::smc::{
     Filter, History, Model, NoisyPosterior, Observation, Settings, Smoothed, binned_quantiles,
-    check_memory,
 };
 use buffon_core::stats::independent::Resampling;
 use buffon_core::{Error, Result};

@@ -10,9 +10,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::Comparison;
 use crate::error::try_filled;
 use crate::function::{Function, row};
+use crate::memory::check_memory;
 use crate::rng::Key;
 use crate::run::Runner;
-use crate::smc::check_memory;
 use crate::{Error, Result};
 
 pub struct Rejection<'a> {
