@@ -42,7 +42,7 @@ check_starts_inside <- function(space, bounds) {
     if (!is.na(j)) {
       abort("init", "`init` has ", format_point(point[j], space$labels[j]), ", but must lie ",
             "between ", max(bounds$lower[j], -1e100), " and ", min(bounds$upper[j], 1e100),
-            ".", fields = list(point = point))
+            " (see `lower` and `upper`).", fields = list(point = point))
     }
   }
 }

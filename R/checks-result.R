@@ -10,8 +10,8 @@ RESULT_RULES <- list(
     required = alist(estimate = are_numbers(v), se = are_numbers(v, length(x$estimate)),
                      n = are_numbers(v, length(x$estimate)) && all(v >= 0)),
     optional = alist(
-      df = are_numbers(v, c(1, length(x$estimate))), method = is_string(v), caution = is_string(v),
-      variance_reduction = are_numbers(v, length(x$estimate)),
+      df = are_numbers(v, c(1, length(x$estimate))), method = is_string(v),
+      cautions = is.character(v), variance_reduction = are_numbers(v, length(x$estimate)),
       trace = is.numeric(v$n) && !anyNA(v$n) && has_extent(v$estimate, length(v$n), NA) &&
         has_extent(v$se, length(v$n), ncol(v$estimate))
     )

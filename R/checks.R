@@ -13,6 +13,7 @@ abort_argument <- function(arg, expected, x, hint = NULL) {
 check_given <- function(x, arg = deparse(substitute(x))) {
   if (missing(x)) {
     abort("argument", "`", arg, "` is missing, and it has no default.",
+          if (arg %in% c("init", "proposal")) " After `log_target =`, give it by name.",
           fields = list(argument = arg))
   }
 }
@@ -129,9 +130,10 @@ check_choice <- function(x, choices, arg = deparse(substitute(x))) {
   x
 }
 
-check_function <- function(x, arg = deparse(substitute(x))) {
+check_function <- function(x, arg = deparse(substitute(x)),
+                           expected = "a function, such as function(x) x^2") {
   if (missing(x)) check_given(arg = arg)
-  if (!is.function(x)) abort_argument(arg, "a function, such as function(x) x^2", x)
+  if (!is.function(x)) abort_argument(arg, expected, x)
   x
 }
 
@@ -147,6 +149,10 @@ check_one_of <- function(...) {
   given
 }
 
+# What other packages call our arguments.
+OTHER_NAMES <- c(warmup = "burnin", burn = "burnin", nburn = "burnin", iter = "n", n_iter = "n",
+                 start = "init", x0 = "init")
+
 # `dots` is list(...), and `allowed` the names that may be in it.
 check_dots <- function(dots, allowed = character()) {
   if (length(dots) == 0) return(dots)
@@ -154,13 +160,16 @@ check_dots <- function(dots, allowed = character()) {
   unknown <- given[!given %in% allowed | duplicated(given)][1]
   if (is.na(unknown)) return(dots)
   known <- setdiff(c(allowed, names(formals(sys.function(sys.parent())))), "...")
-  near <- known[utils::adist(unknown, known) <= min(2, nchar(unknown) - 2)]
+  near <- c(known[tolower(known) == tolower(unknown)], intersect(OTHER_NAMES[unknown], known),
+            known[utils::adist(unknown, known) <= min(2, nchar(unknown) - 2)])
   problem <- if (!nzchar(unknown)) {
     "An extra argument has no name."
   } else if (unknown %in% allowed) {
     paste0("`", unknown, "` is given twice.")
   } else if (unknown == "log") {
     "There is no argument `log`. Pass a log density as `log_target`."
+  } else if (unknown == "seed") {
+    "There is no argument `seed`. Call set.seed() first."
   } else if (length(near) > 0) {
     paste0("There is no argument `", unknown, "`. Did you mean `", near[1], "`?")
   } else {

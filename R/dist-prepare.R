@@ -10,6 +10,7 @@ new_mc_dist <- function(family, fields) {
 # support's bounds (NA where unknown), whether any component is `discrete`, and whether the density
 # is `normalized`. If a `layout` is given, the distribution must fit it.
 prepare_dist <- function(dist, data = list(), arg, need = "draw", layout = NULL) {
+  force(data)
   # A sampler that is called in a loop asks for the same family again and again.
   request <- list(if (!missing(dist)) dist, arg, need, layout)
   if (identical(request, session$last_family$request, num.eq = FALSE)) {
@@ -42,6 +43,7 @@ prepare_roles <- function(dist, data, arg, need, layout) {
 
 # What is known of `dist` once `data` is at hand, as made by new_plan().
 dist_plan <- function(dist, data, arg, layout = NULL) {
+  force(data)
   if (is.function(dist)) return(custom_plan(list(draw = dist), data, arg, layout))
   if (!isTRUE(dist$family %in% c(names(DIST_FAMILIES), "custom", "mixture", "joint"))) {
     abort("malformed", "`", arg, "` is damaged or was altered: it has no known family.")

@@ -4,7 +4,8 @@
 # `brief` is a line for print(), `...` is pasted into the warning, and `unknown` lists the values
 # whose standard error cannot be told at all.
 new_doubt <- function(cause, brief, ..., unknown = NULL, fields = list()) {
-  list(cause = cause, brief = brief, message = paste0(...), unknown = unknown, fields = fields)
+  list(cause = cause, brief = stats::setNames(brief, cause), message = paste0(...),
+       unknown = unknown, fields = fields)
 }
 
 raise_doubt <- function(doubts) {
@@ -49,7 +50,8 @@ doubt_tails <- function(run, names, weighted, hint = NULL) {
             hint, fields = list(pareto_k = shape))
 }
 
-doubt_weights <- function(run) {
+# `hint` is added to the advice.
+doubt_weights <- function(run, hint = NULL) {
   last <- length(run$tail_shape)
   if (!run$self_normalized) return(NULL)
   shape <- run$tail_shape[last]
@@ -59,7 +61,7 @@ doubt_weights <- function(run) {
       "A few huge weights dominate the sample (Pareto k = ", format_number(shape, 2), ", where ",
       "0.5 or more means infinite variance), so neither estimates nor their errors can be ",
       "trusted. Use a proposal that is closer to the target and has heavier tails, such as a t ",
-      "distribution.",
+      "distribution.", hint,
       fields = list(pareto_k = shape)
     ))
   }
@@ -70,7 +72,7 @@ doubt_weights <- function(run) {
               "Nearly all the weight is on a few draws (an effective sample size of ",
               format_number(effective, 2), " from ", format_count(run$n), "), so neither ",
               "estimates nor their errors can be trusted. Use a proposal that is closer to the ",
-              "target.")
+              "target.", hint)
   }
 }
 

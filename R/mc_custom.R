@@ -86,9 +86,13 @@ abort_unnormalized <- function(arg, use) {
 
 prepare_draw <- function(f, data, arg) {
   first <- utils::head(formals(f), 1)
-  if (identical(names(first), "n") && is_empty_argument(first$n) && !"n" %in% names(data)) {
-    abort("binding", "`", arg, "` takes an argument `n`, but it must return one draw and take ",
-          "none. Write function() rnorm(1), not function(n) rnorm(n).",
+  # The first argument of R's r*, d*, p* and q* functions.
+  if (any(names(first) %in% setdiff(c("n", "x", "q", "p"), names(data))) &&
+        is_empty_argument(first[[1]])) {
+    abort("binding", "`", arg, "` takes an argument `", names(first), "`, so it is not a ",
+          "distribution. Use one such as mc_dist(\"norm\") or mc_custom(draw, density). Where only ",
+          "draws are needed, a function of no arguments serves too: write function() rnorm(1), ",
+          "not function(n) rnorm(n).",
           fields = list(argument = arg))
   }
   prepare_function(f, point_layout(0), data, arg)

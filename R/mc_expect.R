@@ -25,19 +25,8 @@
 #' 4,000), and the spread of those gives the standard error.
 #'
 #' @section Warnings:
-#' At most one warning is given, for the worst of these. It is also shown by `print()`.
-#' \describe{
-#'   \item{`buffon_warning_support`}{The proposal of a weighted sample misses a part of the target
-#'     that matters to `h`.}
-#'   \item{`buffon_warning_weights`}{A few weights dominate a self-normalised sample.}
-#'   \item{`buffon_warning_no_hits`, `buffon_warning_few_hits`}{An event never happened (the
-#'     standard error is then `NA`), or did so fewer than five times.}
-#'   \item{`buffon_warning_heavy_tail`}{A few values of `h`, times any weights, make up most of the
-#'     variance, and a generalised Pareto fit to the most extreme has a shape `k` clearly above 0.5.
-#'     The variance then seems infinite. No sample can show a tail that it has not reached, so
-#'     silence is no proof.}
-#'   \item{`buffon_warning_precision`}{`se` or `rel_se` is out of reach of `max_n` points.}
-#' }
+#' At most one warning is given, and `print()` repeats it: see [buffon_glossary]. No sample can show
+#' a tail that it has not reached, so silence is no proof.
 #'
 #' @param h A function of one point that returns a number, `TRUE` or `FALSE`, or several of them. It
 #'   must be finite. It is not called at a draw of weight zero.
@@ -95,7 +84,8 @@ mc_expect <- function(h, x, n = 1e5, method = "plain", control_variate = NULL, c
   }
   finish_estimate(run, labels, list(
     doubt_missed(run, stored, prepared$h),
-    doubt_weights(run),
+    doubt_weights(run, paste(" For a rare event under a target that has its constant, give",
+                             "imp_sample() `normalized = TRUE`.")),
     doubt_no_hits(run, names, h, RARE_EVENT_HINT),
     doubt_few_hits(run, names, RARE_EVENT_HINT),
     doubt_tails(run, names, weighted = !is.null(stored$log_weights)),

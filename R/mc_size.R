@@ -39,8 +39,8 @@ mc_size <- function(pilot, se = NULL, rel_se = NULL, ...) {
     abort("argument", "`rel_se` means nothing for an estimate of 0. Give `se` instead.",
           fields = list(argument = "rel_se"))
   }
-  if (!is.null(pilot$caution)) {
-    warn("pilot", "The pilot is in doubt, and so is this size: ", pilot$caution, ".")
+  if (!is.null(pilot$cautions)) {
+    warn("pilot", "The pilot is in doubt, and so is this size: ", pilot$cautions[1], ".")
   }
   goal <- precision$goal * if (precision$relative) abs(pilot$estimate) else 1
   max(2, ceiling(pilot$n * (pilot$se / goal)^2))

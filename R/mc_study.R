@@ -43,7 +43,8 @@
 mc_study <- function(n, trial, grid = NULL, truth = NULL, common = FALSE, data = list(), ...) {
   check_dots(list(...))
   n <- check_count(n, min = 2)
-  check_function(trial)
+  check_function(trial, expected = paste("a function that simulates one data set, such as",
+                                         "function(size) mean(rnorm(size))"))
   common <- check_flag(common)
   grid <- check_grid(grid)
   check_result_size(n * length(grid$settings))

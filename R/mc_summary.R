@@ -16,7 +16,8 @@
 #'   \item{`rhat`}{How much the chains, and the halves of each, differ in location or in spread. It
 #'     should be below 1.01.}
 #' }
-#' A diagnostic is `NA` if the draws are constant, missing or too few.
+#' A diagnostic is `NA` if the draws are constant, missing or too few. Among plain numbers, a
+#' missing value is an error.
 #' @examples
 #' mc_summary(gibbs_pumps(2000, chains = 4))
 #' mc_summary(array(rnorm(8000), c(1000, 4, 2)))
@@ -25,7 +26,12 @@ mc_summary <- function(x, ...) {
   check_dots(list(...))
   check_given(x)
   if (inherits(x, "mc_sample")) return(summary(x))
-  summarise_chains(read_chains(x, "x"))
+  draws <- read_chains(x, "x")
+  # A sampler's draws may be undefined, but in plain numbers that is a gap in the data.
+  if (!inherits(x, c("mc_chain", "mcmc", "mcmc.list", "draws")) && anyNA(draws)) {
+    check_numbers(draws, "x", finite = FALSE)
+  }
+  summarise_chains(draws)
 }
 
 summarise_chains <- function(draws) {

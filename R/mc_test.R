@@ -82,7 +82,7 @@ plot.mc_test <- function(x, ...) {
   bars <- graphics::hist(values, breaks = 50, plot = FALSE)
   plot_with(graphics::plot, list(
     x = bars, freq = FALSE, xlim = range(bars$breaks, x$statistic), col = "grey85",
-    border = "grey55", xlab = "Statistic under the null hypothesis",
+    border = "grey55", xlab = "statistic under the null hypothesis", ylab = "density",
     main = paste("p =", format_number(x$p.value, 3))
   ), ...)
   graphics::abline(v = x$statistic, col = plot_colours()[2], lwd = 2)

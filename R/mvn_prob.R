@@ -50,14 +50,14 @@ mvn_prob <- function(lower = -Inf, upper = Inf, mean = 0, sigma, n = 1e5, se = N
   result <- finish_estimate(run, NULL, list(doubt_precision(run)))
   # The comparison with plain points on the transformed integrand would tell the user nothing.
   result$variance_reduction <- NULL
-  result$caution <- result$caution %||% warn_underflow(result$estimate)
+  result$cautions <- result$cautions %||% warn_underflow(result$estimate)
   result
 }
 
 warn_underflow <- function(probability) {
   if (probability > 0) return(NULL)
   warn("underflow", "The probability is too small to hold (below about 1e-300), so it shows as 0.")
-  "the probability is not 0, but too small to hold"
+  c(underflow = "the probability is not 0, but too small to hold")
 }
 
 # The log probability, mean and variance of a standard normal between `a` and `b`.

@@ -46,9 +46,11 @@ pmmh_sample <- function(n, model, y, log_prior, init, particles = 200, data = li
   if (!adaptive) check_one_of(step_sd = step_sd, step_cov = step_cov)
   run <- check_run(n, burnin %||% if (adaptive) walk_burnin(start$layout$size) else 1000, thin,
                    length(start$starts))
+  particles <- check_count(particles)
+  check_result_size(particles, "particles", copies = 5)
   data <- check_data(data, c(parts, list(log_prior)))
   kernel <- c(
-    list(n = check_count(particles), series = series_spec(series),
+    list(n = particles, series = series_spec(series),
          root = if (!adaptive) step_root(step_sd, step_cov, start$labels),
          log_prior = prepare_log_prior(log_prior, start, data),
          model = prepare_model(parts, series, data, start)),

@@ -28,7 +28,7 @@
 #' @param x,object An `mc_chain`.
 #' @param probs A numeric vector of probabilities.
 #' @param variable The names or positions of the variables to show; `"lambda"` stands for all its
-#'   elements. The default is the first for `hist()`, and the first four for `plot()`.
+#'   elements. The default is the first for `hist()`, and the first four for `plot()` and `pairs()`.
 #' @param na.rm,row.names,optional Ignored.
 #' @param ... For `plot()`, graphical parameters of the traces. For `hist()`, as for an [mc_sample].
 #' @return `summary()` gives the data frame of [mc_summary()]. `mean()` and `median()` give a number
@@ -36,7 +36,7 @@
 #'   and `as.data.frame()` have a column for each variable and the chains one below another; the
 #'   data frame adds `.chain` and `.iteration`. `hist()` returns a `histogram`, and `print()` and
 #'   `plot()` return `x`, all invisibly. `plot()` draws each variable's trace, density and
-#'   autocorrelation.
+#'   autocorrelation (ACF).
 #' @name mc_chain
 #' @examples
 #' fit <- gibbs_pumps(2000, chains = 2)

@@ -15,7 +15,7 @@
 #'   \item{`variance_reduction`}{With a `method` or a control variate: how many times larger the
 #'     variance would be from as many plain points. Below 1, the method did harm.}
 #'   \item{`trace`}{The running estimate and its standard error, which `plot()` shows.}
-#'   \item{`caution`}{Why the estimate is in doubt, if there was a warning.}
+#'   \item{`cautions`}{Why the estimate is in doubt, if there was a warning, named by its cause.}
 #'   \item{`engine`}{`"rust"`, or `"r"` if a function had to run in R.}
 #'   \item{`format`}{The version of this layout.}
 #' }
@@ -39,9 +39,10 @@ NULL
 
 # `estimate` and `se` have an entry for each quantity, and the names of `estimate` serve for both.
 # `...` holds the optional fields.
-new_mc_estimate <- function(estimate, se, n, engine, ...) {
+new_mc_estimate <- function(estimate, se, n, engine, ..., caution = NULL) {
   names(se) <- names(estimate)
-  fields <- list(estimate = estimate, se = se, n = rep_len(as.double(n), length(estimate)), ...)
+  fields <- list(estimate = estimate, se = se, n = rep_len(as.double(n), length(estimate)), ...,
+                 cautions = caution)
   new_result("mc_estimate", fields, engine)
 }
 
@@ -137,7 +138,7 @@ print.mc_estimate <- function(x, ...) {
   print(table, quote = FALSE, right = TRUE)
   hidden <- length(x$estimate) - nrow(rows)
   if (hidden > 0) cat("... and", format_count(hidden), "more: see summary().\n")
-  if (!is.null(x[["caution"]])) cat("Caution: ", x$caution, ".\n", sep = "")
+  writeLines(sprintf("Caution: %s.", x[["cautions"]]))
   invisible(x)
 }
 

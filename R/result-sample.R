@@ -150,7 +150,7 @@ summary.mc_sample <- function(object, probs = c(0.025, 0.5, 0.975), ...) {
   check_dots(list(...))
   stored <- described_draws(object)
   quantiles <- stored_quantiles(stored, check_probs(probs))
-  colnames(quantiles) <- paste0("q", sub("%", "", colnames(quantiles)))
+  colnames(quantiles) <- sub("^q50$", "median", paste0("q", sub("%", "", colnames(quantiles))))
   run <- run_average(stored_source(stored), list())
   weighted <- !is.null(stored$log_weights)
   raise_doubt(list(doubt_missed(run, stored), doubt_weights(run),

@@ -5,7 +5,8 @@
 #'
 #' @param object,x A result of [mc_study()].
 #' @param what What to plot: `"values"` for box plots, or `"mean"`, `"bias"`, `"variance"` or
-#'   `"rmse"` with 95% intervals.
+#'   `"rmse"` with 95% intervals. The default is `"values"`, or `"mean"` if every value is 0 or 1.
+#'   One column of the grid runs along the axis, and the others are told apart by colour.
 #' @param row.names,optional Unused; they belong to the generic.
 #' @param ... For `plot()`, graphical parameters. Otherwise unused.
 #' @return `summary()` returns a data frame with the grid's columns, `variable`, the counts `trials`
@@ -89,68 +90,4 @@ print.mc_study <- function(x, ...) {
   if (nrow(full) > 20) cat("... and", format_count(nrow(full) - 20), "more rows: see summary().\n")
   if (any(x$failed > 0)) cat("Commonest failure: ", commonest_error(x$errors), "\n", sep = "")
   invisible(x)
-}
-
-#' @rdname summary.mc_study
-#' @export
-plot.mc_study <- function(x, what = "values", ...) {
-  check_result(x)
-  what <- check_choice(what, c("values", "mean", "bias", "variance", "rmse"))
-  if (what %in% c("bias", "rmse") && is.null(x$truth)) {
-    abort("argument", "There is no ", what, " without a true value. Give mc_study() the `truth`.",
-          fields = list(argument = "what"))
-  }
-  cells <- study_cells(x)
-  variables <- unique(cells$variable)
-  place <- match(cells$variable, variables)
-  width <- 0.8 / length(variables)
-  at <- cells$setting + (place - (length(variables) + 1) / 2) * width
-  colours <- plot_colours(length(variables))
-  frame <- function(heights, label) study_frame(x, heights, label, length(variables) > 1, ...)
-  if (what == "values") {
-    plot_study_values(x, at, width, colours[place], frame)
-  } else {
-    plot_study_summary(summary(x), what, at, colours[place], frame)
-  }
-  if (length(variables) > 1) {
-    graphics::legend("top", variables, fill = colours, bty = "n", ncol = min(length(variables), 4))
-  }
-  invisible(x)
-}
-
-study_frame <- function(study, heights, label, legend, ...) {
-  settings <- seq_len(nrow(study$grid))
-  limits <- if (any(is.finite(heights))) range(heights, finite = TRUE) else 0:1
-  if (legend) limits[2] <- limits[2] + 0.15 * diff(limits)
-  plot_with(graphics::plot, list(x = c(0.5, length(settings) + 0.5), y = limits, type = "n",
-                                 xaxt = "n", xlab = toString(names(study$grid)), ylab = label), ...)
-  if (ncol(study$grid) > 0) graphics::axis(1, settings, setting_names(study$grid))
-}
-
-setting_names <- function(grid) {
-  do.call(paste, c(unname(lapply(grid, function(x) format_number(x, 7))), sep = ", "))
-}
-
-plot_study_values <- function(study, at, width, colours, frame) {
-  # A box needs no more values than this, and its outliers would take long to draw.
-  rows <- seq_len(min(study$n, 1e4))
-  values <- matrix(study$values[rows, , ], length(rows))
-  frame(c(values, study$truth), "Value")
-  graphics::boxplot(values, at = at, boxwex = 0.8 * width, add = TRUE, axes = FALSE, cex = 0.4,
-                    border = colours, col = grDevices::adjustcolor(colours, 0.25))
-  if (!is.null(study$truth)) {
-    graphics::segments(at - width / 2, study$truth, at + width / 2, study$truth, lty = 2)
-    graphics::mtext("Dashed: the truth", adj = 1, cex = 0.8)
-  }
-}
-
-plot_study_summary <- function(table, what, at, colours, frame) {
-  estimate <- table[[what]]
-  margin <- stats::qnorm(0.975) * table[[paste0(what, "_se")]]
-  label <- c(mean = "Mean", bias = "Bias", variance = "Variance", rmse = "RMSE")[[what]]
-  frame(c(estimate - margin, estimate + margin, if (what == "bias") 0),
-        paste0(label, ", with 95% interval"))
-  if (what == "bias") graphics::abline(h = 0, col = "grey60")
-  graphics::segments(at, estimate - margin, at, estimate + margin, col = colours, lwd = 2)
-  graphics::points(at, estimate, pch = 16, col = colours)
 }

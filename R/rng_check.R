@@ -117,7 +117,7 @@ plot_uniform_counts <- function(plots, ...) {
   bins <- length(plots$counts)
   heights <- plots$counts / plots$n * bins
   plot_with(graphics::plot, list(x = 0:1, y = c(0, 1.1 * max(heights)), type = "n", xlab = "u",
-                                 ylab = "Density", main = "Histogram"), ...)
+                                 ylab = "density", main = "Histogram"), ...)
   graphics::rect((seq_len(bins) - 1) / bins, 0, seq_len(bins) / bins, heights, col = "grey85",
                  border = "grey55")
   graphics::abline(h = 1, col = plot_colours()[2], lwd = 2)
@@ -133,9 +133,9 @@ plot_uniform_pairs <- function(plots, ...) {
 plot_uniform_correlations <- function(plots, ...) {
   r <- plots$correlations
   band <- stats::qnorm(0.975) / sqrt(plots$n)
-  plot_with(graphics::plot, list(x = seq_along(r), y = r, type = "h", lwd = 2, xlab = "Lag",
+  plot_with(graphics::plot, list(x = seq_along(r), y = r, type = "h", lwd = 2, xlab = "lag",
                                  ylim = c(-1, 1) * max(2 * band, abs(r)), col = plot_colours(1),
-                                 ylab = "Correlation, with 95% band",
+                                 ylab = "correlation, with 95% band",
                                  main = "Autocorrelation"), ...)
   graphics::abline(h = c(-band, 0, band), lty = c(2, 1, 2), col = "grey40")
 }

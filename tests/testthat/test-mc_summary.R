@@ -44,7 +44,7 @@ test_that("degenerate draws give NA, and never an error", {
   constant <- mc_summary(array(2L, c(100, 2, 1)))
   expect_identical(unlist(constant[c("mean", "sd", "ess_bulk", "rhat")], use.names = FALSE),
                    c(2, 0, NA, NA))
-  expect_true(all(is.na(mc_summary(c(1:9, NA))[-1])))
+  expect_true(all(is.na(mc_summary(new_mc_chain(array(c(1:9, NA), c(10, 1, 1)), "r"))[-1])))
   for (n in 1:5) expect_identical(mc_summary(seq_len(n))[c("median", "mcse")],
                                   data.frame(median = (n + 1) / 2, mcse = NA_real_))
   for (bad in list(NULL, "a", list(1), numeric(), array(0, rep(2, 4)), iris, factor(1:3))) {

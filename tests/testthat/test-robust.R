@@ -16,3 +16,10 @@ test_that("a size beyond the memory is refused before anything is allocated", {
   expect_buffon_error(check_result_size(2e9, "paths", copies = 1e5), "memory", "`paths`.*GB")
   expect_silent(check_result_size(1e7, copies = 1))
 })
+
+test_that("a familiar name for an argument gets a pointer to ours", {
+  expect_buffon_error(mh_gamma(10, warmup = 5), "argument", "Did you mean `burnin`")
+  expect_buffon_error(mh_gamma(10, seed = 5), "argument", "set.seed")
+  expect_buffon_error(ising_sample(10, 4, j = 1), "argument", "Did you mean `J`")
+  expect_buffon_error(mc_expect(identity, dnorm), "binding", "not a distribution")
+})

@@ -12,7 +12,9 @@ uses <- function(x) {
     if (inherits(x, c("mc_chain", "mc_filter"))) c(continue = continue))
 }
 
-test_that("there is a saved result of each class", expect_setequal(names(SAVED), names(RESULT_RULES)))
+test_that("there is a saved result of each class", {
+  expect_setequal(names(SAVED), names(RESULT_RULES))
+})
 
 for (class in names(SAVED)) {
   saved <- SAVED[[class]]
@@ -72,7 +74,8 @@ test_that("saved chains and filters go on from where they were", {
 
 test_that("a change deep in what continues a run is an error or harmless", {
   places <- function(x, at) {
-    inner <- if (is.list(x) && length(at) < 4) lapply(seq_along(x), function(i) places(x[[i]], c(at, i)))
+    within <- if (is.list(x) && length(at) < 4) seq_along(x)
+    inner <- lapply(within, function(i) places(x[[i]], c(at, i)))
     c(list(at), unlist(inner, recursive = FALSE))
   }
   faults <- character()

@@ -12,7 +12,7 @@ picture <- matrix(rnorm(36, rep(c(0, 4), each = 18)), 6)
 
 results <- list(
   mc_estimate = mc_expect(function(x) c(mean = x, square = x^2), normal, 200),
-  mc_sample = imp_sample(100, normal, mc_dist("t", 5)),
+  mc_sample = imp_sample(100, normal, mc_dist("norm", 0, 2)),
   mc_chain = mh_sample(50, log_target = function(a, b) -a^2 - b^2, init = c(a = 0, b = 0),
                        chains = 2),
   mc_lattice = ising_sample(30, 6, 0.2, chains = 2),

@@ -11,7 +11,7 @@ BAD_VALUES <- alist(
 # Values that nothing may accept, but for these arguments, which hold labels or missing values.
 NEVER_RIGHT <- c("na", "nan", "string", "factor")
 MAY_BE_MISSING <- c("mc_cdf q", "mc_density x", "mc_quantile p", "particle_filter y", "pf_update y",
-                    "pmmh_sample y", "mc_study truth", "mc_summary x")
+                    "pmmh_sample y", "mc_study truth")
 
 # Values that are fine in themselves but do not suit the rest of the call, so that the error may
 # name something else.
@@ -19,7 +19,7 @@ UNSUITED <- c(
   "abc_sample observed large", "abc_sample observed enormous", "ars_sample lower large",
   "mc_compile at null", "mc_compile at empty", "mc_integrate upper enormous", "mh_gamma init long",
   "mvn_prob sigma fraction", "mvn_prob sigma large", "mvn_prob sigma enormous",
-  "sgd_optim init long", "sgld_sample init long"
+  "pmmh_sample y enormous", "sgd_optim init long"
 )
 
 judge <- function(outcome, name, arg, kind) {
