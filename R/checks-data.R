@@ -25,27 +25,29 @@ check_data <- function(data, functions) {
 
 # The value `x` of the variable `name`, checked, in the form that arithmetic needs.
 plain_entry <- function(x, name, arg, functions, mentioned) {
-  # A table of one column is that column, unless a function may be taking it apart.
-  if (is.data.frame(x) && ncol(x) == 1 && used_as_number(name, functions) &&
-        !any(c("$", "[[", "[", "with", "nrow") %in% mentioned)) {
-    x <- x[[1]]
-  }
+  if (is.data.frame(x)) return(plain_table(x, name, arg, functions, mentioned))
   check_data_entry(x, arg)
   if ((is.factor(x) || is.character(x)) && used_as_number(name, functions)) {
     abort_argument(arg, "numeric", x, "A function does arithmetic on it.")
-  }
-  if (is.data.frame(x)) {
-    # A function that looks for missing values in a table knows what to do with them.
-    for (column in if (!any(NA_HANDLERS %in% mentioned)) intersect(names(x), mentioned)) {
-      plain_entry(x[[column]], column, paste0(arg, "$", column), functions, mentioned)
-    }
   }
   # R's product of two integers is NA from 2^31 on.
   if (is.integer(x) && length(x) > 0 && max(abs(x)) > 46340) storage.mode(x) <- "double"
   x
 }
 
-NA_HANDLERS <- c("is.na", "is.finite", "na.omit", "complete.cases")
+plain_table <- function(x, name, arg, functions, mentioned) {
+  # A table of one column is that column, unless a function may be taking it apart.
+  if (ncol(x) == 1 && !any(c("$", "[[", "[", "with", "nrow") %in% mentioned) &&
+        used_as_number(name, functions)) {
+    return(plain_entry(x[[1]], name, arg, functions, mentioned))
+  }
+  # A function that looks for missing values in a table knows what to do with them.
+  if (any(c("is.na", "is.finite", "na.omit", "complete.cases") %in% mentioned)) return(x)
+  for (column in intersect(names(x), mentioned)) {
+    plain_entry(x[[column]], column, paste0(arg, "$", column), functions, mentioned)
+  }
+  x
+}
 
 check_data_entry <- function(x, arg) {
   if (!is.null(text_hint(x))) abort_argument(arg, "numeric", x, text_hint(x))

@@ -5,99 +5,108 @@
 
 # For each class, what its fields must satisfy, in order: `v` is the field and `x` the result. A
 # field that is NULL passes if its rule is among the `optional` ones.
-RESULT_RULES <- list(
-  mc_estimate = list(
-    required = alist(estimate = are_numbers(v), se = are_numbers(v, length(x$estimate)),
-                     n = are_numbers(v, length(x$estimate)) && all(v >= 0)),
-    optional = alist(
-      df = are_numbers(v, c(1, length(x$estimate))), method = is_string(v),
-      cautions = is.character(v), variance_reduction = are_numbers(v, length(x$estimate)),
-      trace = is.numeric(v$n) && !anyNA(v$n) && has_extent(v$estimate, length(v$n), NA) &&
-        has_extent(v$se, length(v$n), ncol(v$estimate))
-    )
-  ),
-  mc_sample = list(
-    required = alist(draws = is.numeric(v) && length(v) > 0 && length(dim(v)) < 3),
-    optional = alist(
-      log_weights = is.double(v) && length(v) == NROW(x$draws), accept_rate = are_numbers(v),
-      M = are_numbers(v, 1), log_M = are_numbers(v, 1), ess = are_numbers(v, 1),
-      pareto_k = are_numbers(v, 1), log_z = are_numbers(v, 1), log_z_se = are_numbers(v, 1),
-      normalized = is_flag(v), origin = is_origin(v, NROW(x$draws)), missed = is.list(v),
-      curves = is.numeric(v$x) && all(vapply(v, function(y) is.null(y) || is_numbers(y), NA)) &&
-        all(lengths(v) %in% c(0, length(v$x)))
-    )
-  ),
-  mc_chain = list(
-    required = alist(draws = has_extent(v, NA, NA, NA) && ncol(v) > 0 &&
-                       is.character(dimnames(v)[[3]])),
-    optional = alist(
-      accept_rate = are_numbers(v), method = is_string(v), burnin = is_count(v),
-      thin = is_count(v, 1), cautions = is.character(v), sampler = is_sampler(v),
-      divergences = are_numbers(v) && are_numbers(x$tree_depth)
-    )
-  ),
-  mc_lattice = list(required = alist(
-    image = has_extent(v, NA, NA),
-    sampler = has_extent(x$image, v$kernel$rows, v$kernel$columns) && is.numeric(v$kernel$values) &&
-      length(v$chains) == ncol(x$draws) &&
-      all(vapply(v$chains, function(chain) are_numbers(chain$report$.image, length(x$image)), NA))
-  )),
-  mc_segmentation = list(required = alist(
-    prob = has_extent(v, NA, NA, NA), classes = has_extent(v, nrow(x$prob), ncol(x$prob)),
-    sampler = are_numbers(v$kernel$pixels, length(x$classes)) && is_number(v$kernel$center) &&
-      is_number(v$kernel$scale)
-  )),
-  mc_selection = list(required = alist(
-    inclusion = is.numeric(v) && identical(names(v), dimnames(x$draws)[[3]][1 + seq_along(v)]),
-    inclusion_se = are_numbers(v, length(x$inclusion)),
-    models = is.data.frame(v) && is.numeric(v$prob) && is.character(v$predictors)
-  )),
-  mc_filter = list(
-    required = alist(
-      log_lik = is_number(v), mean = has_extent(v, NA, NA) && is.character(colnames(v)),
-      sd = has_extent(v, nrow(x$mean), ncol(x$mean)), ess = are_numbers(v, nrow(x$mean)),
-      log_lik_steps = are_numbers(v, nrow(x$mean)), resampled = are_numbers(v, nrow(x$mean)),
-      missing = is.logical(v) && length(v) == nrow(x$mean) && !anyNA(v),
-      filter = is_filter(v), particles = has_extent(v, x$filter$n, ncol(x$mean)),
-      log_weights = are_numbers(v, x$filter$n),
-      quantiles = length(x$filter$probs) == 0 ||
-        has_extent(v, nrow(x$mean), ncol(x$mean), length(x$filter$probs))
-    ),
-    optional = alist(
-      paths = has_extent(v, NA, nrow(x$mean), ncol(x$mean)) &&
-        has_extent(x$smoothed_mean, nrow(x$mean), ncol(x$mean)) &&
-        has_extent(x$smoothed_sd, nrow(x$mean), ncol(x$mean))
-    )
-  ),
-  mc_optimum = list(
-    required = alist(
-      path = has_extent(v, NA, NA) && is.character(colnames(v)), value = are_numbers(v, 1),
-      par = is.numeric(unlist(v)) && length(unlist(v)) == ncol(x$path), n = is_count(v),
-      trace = is.data.frame(v) && has_extent(as.matrix(v), nrow(x$path), 2) && is.numeric(v$value),
-      method = is_string(v), maximize = is_flag(v)
-    ),
-    optional = alist(
-      se = are_numbers(v, 1), runs = is.data.frame(v) && is.numeric(v$value),
-      cautions = is.character(v),
-      surface = is_count(v$f$outputs) && is.numeric(c(v$lower, v$upper)) &&
-        all(lengths(v[c("lower", "upper")]) == ncol(x$path)) && all(v$lower < v$upper)
-    )
-  ),
-  mc_study = list(
-    required = alist(
-      n = is_count(v, 1), grid = is.data.frame(v),
-      values = has_extent(v, x$n, NA, nrow(x$grid)) && is.character(dimnames(v)[[2]]),
-      failed = is.numeric(v) && length(v) == nrow(x$grid) && !anyNA(v), common = is_flag(v),
-      errors = is.data.frame(v) && is.character(v$message) && is.numeric(v$count)
-    ),
-    optional = alist(truth = are_numbers(v, length(x$values) / x$n))
-  ),
-  mc_test = list(required = alist(
-    statistic = is_number(v), parameter = is_count(v, 1), p.value = is_number(v), se = is_number(v),
-    alternative = is_string(v), method = is_string(v), data.name = is_string(v),
-    simulated = is.numeric(v) && length(v) > 0
-  ))
+RESULT_RULES <- list()
+
+RESULT_RULES$mc_estimate <- list(
+  required = alist(estimate = are_numbers(v), se = are_numbers(v, length(x$estimate)),
+                   n = are_numbers(v, length(x$estimate)) && all(v >= 0)),
+  optional = alist(
+    df = are_numbers(v, c(1, length(x$estimate))), method = is_string(v),
+    cautions = is.character(v), variance_reduction = are_numbers(v, length(x$estimate)),
+    trace = is.numeric(v$n) && !anyNA(v$n) && has_extent(v$estimate, length(v$n), NA) &&
+      has_extent(v$se, length(v$n), ncol(v$estimate))
+  )
 )
+
+RESULT_RULES$mc_sample <- list(
+  required = alist(draws = is.numeric(v) && length(v) > 0 && length(dim(v)) < 3),
+  optional = alist(
+    log_weights = is.double(v) && length(v) == NROW(x$draws), accept_rate = are_numbers(v),
+    M = are_numbers(v, 1), log_M = are_numbers(v, 1), ess = are_numbers(v, 1),
+    pareto_k = are_numbers(v, 1), log_z = are_numbers(v, 1), log_z_se = are_numbers(v, 1),
+    normalized = is_flag(v), origin = is_origin(v, NROW(x$draws)), missed = is.list(v),
+    curves = is.numeric(v$x) && all(vapply(v, function(y) is.null(y) || is_numbers(y), NA)) &&
+      all(lengths(v) %in% c(0, length(v$x)))
+  )
+)
+
+RESULT_RULES$mc_chain <- list(
+  required = alist(draws = has_extent(v, NA, NA, NA) && ncol(v) > 0 &&
+                     is.character(dimnames(v)[[3]])),
+  optional = alist(
+    accept_rate = are_numbers(v), method = is_string(v), burnin = is_count(v),
+    thin = is_count(v, 1), cautions = is.character(v), sampler = is_sampler(v),
+    divergences = are_numbers(v) && are_numbers(x$tree_depth)
+  )
+)
+
+RESULT_RULES$mc_lattice <- list(required = alist(
+  image = has_extent(v, NA, NA),
+  sampler = has_extent(x$image, v$kernel$rows, v$kernel$columns) && is.numeric(v$kernel$values) &&
+    length(v$chains) == ncol(x$draws) &&
+    all(vapply(v$chains, function(chain) are_numbers(chain$report$.image, length(x$image)), NA))
+))
+
+RESULT_RULES$mc_segmentation <- list(required = alist(
+  prob = has_extent(v, NA, NA, NA), classes = has_extent(v, nrow(x$prob), ncol(x$prob)),
+  sampler = are_numbers(v$kernel$pixels, length(x$classes)) && is_number(v$kernel$center) &&
+    is_number(v$kernel$scale)
+))
+
+RESULT_RULES$mc_selection <- list(required = alist(
+  inclusion = is.numeric(v) && identical(names(v), dimnames(x$draws)[[3]][1 + seq_along(v)]),
+  inclusion_se = are_numbers(v, length(x$inclusion)),
+  models = is.data.frame(v) && is.numeric(v$prob) && is.character(v$predictors)
+))
+
+RESULT_RULES$mc_filter <- list(
+  required = alist(
+    log_lik = is_number(v), mean = has_extent(v, NA, NA) && is.character(colnames(v)),
+    sd = has_extent(v, nrow(x$mean), ncol(x$mean)), ess = are_numbers(v, nrow(x$mean)),
+    log_lik_steps = are_numbers(v, nrow(x$mean)), resampled = are_numbers(v, nrow(x$mean)),
+    missing = is.logical(v) && length(v) == nrow(x$mean) && !anyNA(v),
+    filter = is_filter(v), particles = has_extent(v, x$filter$n, ncol(x$mean)),
+    log_weights = are_numbers(v, x$filter$n),
+    quantiles = length(x$filter$probs) == 0 ||
+      has_extent(v, nrow(x$mean), ncol(x$mean), length(x$filter$probs))
+  ),
+  optional = alist(
+    paths = has_extent(v, NA, nrow(x$mean), ncol(x$mean)) &&
+      has_extent(x$smoothed_mean, nrow(x$mean), ncol(x$mean)) &&
+      has_extent(x$smoothed_sd, nrow(x$mean), ncol(x$mean))
+  )
+)
+
+RESULT_RULES$mc_optimum <- list(
+  required = alist(
+    path = has_extent(v, NA, NA) && is.character(colnames(v)), value = are_numbers(v, 1),
+    par = is.numeric(unlist(v)) && length(unlist(v)) == ncol(x$path), n = is_count(v),
+    trace = is.data.frame(v) && has_extent(as.matrix(v), nrow(x$path), 2) && is.numeric(v$value),
+    method = is_string(v), maximize = is_flag(v)
+  ),
+  optional = alist(
+    se = are_numbers(v, 1), runs = is.data.frame(v) && is.numeric(v$value),
+    cautions = is.character(v),
+    surface = is_count(v$f$outputs) && is.numeric(c(v$lower, v$upper)) &&
+      all(lengths(v[c("lower", "upper")]) == ncol(x$path)) && all(v$lower < v$upper)
+  )
+)
+
+RESULT_RULES$mc_study <- list(
+  required = alist(
+    n = is_count(v, 1), grid = is.data.frame(v),
+    values = has_extent(v, x$n, NA, nrow(x$grid)) && is.character(dimnames(v)[[2]]),
+    failed = is.numeric(v) && length(v) == nrow(x$grid) && !anyNA(v), common = is_flag(v),
+    errors = is.data.frame(v) && is.character(v$message) && is.numeric(v$count)
+  ),
+  optional = alist(truth = are_numbers(v, length(x$values) / x$n))
+)
+
+RESULT_RULES$mc_test <- list(required = alist(
+  statistic = is_number(v), parameter = is_count(v, 1), p.value = is_number(v), se = is_number(v),
+  alternative = is_string(v), method = is_string(v), data.name = is_string(v),
+  simulated = is.numeric(v) && length(v) > 0
+))
 
 # Returns `x`, or fails if it has a result's class and fields that this version cannot read.
 check_result <- function(x) {

@@ -90,9 +90,9 @@ prepare_draw <- function(f, data, arg) {
   if (any(names(first) %in% setdiff(c("n", "x", "q", "p"), names(data))) &&
         is_empty_argument(first[[1]])) {
     abort("binding", "`", arg, "` takes an argument `", names(first), "`, so it is not a ",
-          "distribution. Use one such as mc_dist(\"norm\") or mc_custom(draw, density). Where only ",
-          "draws are needed, a function of no arguments serves too: write function() rnorm(1), ",
-          "not function(n) rnorm(n).",
+          "distribution. Use one such as mc_dist(\"norm\") or mc_custom(draw, density). Where ",
+          "only draws are needed, a function of no arguments that makes one draw serves too: ",
+          "write function() rnorm(1), not function(n) rnorm(n).",
           fields = list(argument = arg))
   }
   prepare_function(f, point_layout(0), data, arg)

@@ -44,7 +44,7 @@
 \item{...}{For \code{plot()}, graphical parameters of the traces. For \code{hist()}, as for an \link{mc_sample}.}
 
 \item{variable}{The names or positions of the variables to show; \code{"lambda"} stands for all its
-elements. The default is the first for \code{hist()}, and the first four for \code{plot()}.}
+elements. The default is the first for \code{hist()}, and the first four for \code{plot()} and \code{pairs()}.}
 
 \item{probs}{A numeric vector of probabilities.}
 
@@ -56,7 +56,7 @@ for each variable, and \code{quantile()} a vector, or a matrix with a row for ea
 and \code{as.data.frame()} have a column for each variable and the chains one below another; the
 data frame adds \code{.chain} and \code{.iteration}. \code{hist()} returns a \code{histogram}, and \code{print()} and
 \code{plot()} return \code{x}, all invisibly. \code{plot()} draws each variable's trace, density and
-autocorrelation.
+autocorrelation (ACF).
 }
 \description{
 The result of \code{\link[=mh_sample]{mh_sample()}}, \code{\link[=gibbs_sample]{gibbs_sample()}}, \code{\link[=nuts_sample]{nuts_sample()}} and the other Markov chain

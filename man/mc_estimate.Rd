@@ -56,7 +56,7 @@ of points used.}
 \item{\code{variance_reduction}}{With a \code{method} or a control variate: how many times larger the
 variance would be from as many plain points. Below 1, the method did harm.}
 \item{\code{trace}}{The running estimate and its standard error, which \code{plot()} shows.}
-\item{\code{caution}}{Why the estimate is in doubt, if there was a warning.}
+\item{\code{cautions}}{Why the estimate is in doubt, if there was a warning, named by its cause.}
 \item{\code{engine}}{\code{"rust"}, or \code{"r"} if a function had to run in R.}
 \item{\code{format}}{The version of this layout.}
 }

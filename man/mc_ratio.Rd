@@ -58,19 +58,8 @@ four standard errors of that.
 }
 \section{Warnings}{
 
-At most one warning is given, for the worst of these. It is also shown by \code{print()}.
-\describe{
-\item{\code{buffon_warning_support}}{The proposal of a weighted sample misses a part of the target
-that matters to \code{h}.}
-\item{\code{buffon_warning_weights}}{A few weights dominate a self-normalised sample.}
-\item{\code{buffon_warning_no_hits}, \code{buffon_warning_few_hits}}{An event never happened (the
-standard error is then \code{NA}), or did so fewer than five times.}
-\item{\code{buffon_warning_heavy_tail}}{A few values of \code{h}, times any weights, make up most of the
-variance, and a generalised Pareto fit to the most extreme has a shape \code{k} clearly above 0.5.
-The variance then seems infinite. No sample can show a tail that it has not reached, so
-silence is no proof.}
-\item{\code{buffon_warning_precision}}{\code{se} or \code{rel_se} is out of reach of \code{max_n} points.}
-}
+At most one warning is given, and \code{print()} repeats it: see \link{buffon_glossary}. No sample can show
+a tail that it has not reached, so silence is no proof.
 }
 
 \examples{

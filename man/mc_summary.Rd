@@ -23,7 +23,8 @@ and 95\% points, as well. Aim for 400 or more.}
 \item{\code{rhat}}{How much the chains, and the halves of each, differ in location or in spread. It
 should be below 1.01.}
 }
-A diagnostic is \code{NA} if the draws are constant, missing or too few.
+A diagnostic is \code{NA} if the draws are constant, missing or too few. Among plain numbers, a
+missing value is an error.
 }
 \description{
 Estimates and convergence diagnostics for each variable, as defined by Vehtari, Gelman, Simpson,

@@ -23,7 +23,8 @@ options(expressions = 500)
 # `spoil()` marks the function to change: each one in the ordinary calls, and those below.
 spoiled_calls <- function(name) {
   call <- changed_call(name)
-  takes <- Filter(function(arg) is.function(eval(call[[arg]], parts)), setdiff(names(call), ""))
+  is_function <- function(arg) is.function(eval(call[[arg]], parts)) # nolint: object_usage_linter.
+  takes <- Filter(is_function, setdiff(names(call), ""))
   lapply(takes, function(arg) replace(call, arg, list(call("spoil", call[[arg]]))))
 }
 CALLED_LATER <- c("mc_custom", "mh_proposal", "mh_step", "slice_step", "state_space", "mc_compile",
