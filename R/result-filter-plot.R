@@ -3,6 +3,7 @@
 #' @rdname mc_filter
 #' @export
 plot.mc_filter <- function(x, variable = NULL, type = "state", ...) {
+  check_result(x)
   type <- check_choice(type, c("state", "paths", "ess"))
   if (is.na(x$mean[1]) || type == "paths" && x$log_lik == -Inf) {
     abort("collapse", "The filter collapsed, so there is nothing to plot.")

@@ -109,7 +109,7 @@ lists the causes of warnings.
 }
 
 \seealso{
-\code{\link[=mc_compile]{mc_compile()}} and \code{\link[=mc_gradient]{mc_gradient()}} to try the translator; \code{?buffon_limits} for the
+\code{\link[=mc_compile]{mc_compile()}} and \code{\link[=mc_gradient]{mc_gradient()}} to try the translator; \link{buffon_limits} for the
 limits on size.
 }
 \author{
