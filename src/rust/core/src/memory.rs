@@ -83,6 +83,13 @@ mod tests {
         assert_eq!(free_with(&[]), None);
     }
 
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn this_machine_reports_some_free_memory() {
+        let free = free_bytes(|path| std::fs::read_to_string(path).ok());
+        assert!(free.is_some_and(|free| (1 << 20..1 << 50).contains(&free)));
+    }
+
     #[test]
     fn the_tightest_control_group_counts() {
         let second_version = [
