@@ -90,7 +90,7 @@ hushed <- function(code) suppressMessages(suppressWarnings(code, classes = "buff
 # Runs the script `name` of the folder `trials` in a new R with 4 GB of address space, and returns
 # the lines that it printed. A trial that crashes or hangs must not take the tests with it.
 run_trial <- function(name, timeout = 300) {
-  testthat::skip_on_cran()
+  if (nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))) testthat::skip_on_cran()
   testthat::skip_on_os(c("windows", "mac", "solaris"))
   withr::local_dir(testthat::test_path())
   withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = ":"), R_TESTS = "", LANGUAGE = "en")

@@ -2,15 +2,25 @@ test_that("the table of ordinary calls has every exported function", {
   expect_setequal(names(ORDINARY_CALLS), getNamespaceExports("buffon"))
 })
 
-test_that("a bad argument gives an error that names it", expect_trial_passes("arguments.R"))
+test_that("a bad argument gives an error that names it", {
+  expect_trial_passes("arguments.R")
+})
 
-test_that("a badly behaved function does no harm", expect_trial_passes("functions.R"))
+test_that("a badly behaved function does no harm", {
+  expect_trial_passes("functions.R")
+})
 
-test_that("Ctrl-C stops a long call and leaves R usable", expect_trial_passes("interrupts.R"))
+test_that("Ctrl-C stops a long call and leaves R usable", {
+  expect_trial_passes("interrupts.R")
+})
 
-test_that("calls work in forked processes", expect_trial_passes("forks.R"))
+test_that("calls work in forked processes", {
+  expect_trial_passes("forks.R")
+})
 
-test_that("the bridge protects its objects", expect_trial_passes("garbage.R"))
+test_that("the bridge protects its objects", {
+  expect_trial_passes("garbage.R")
+})
 
 test_that("a large request that fits passes the check of memory", {
   expect_silent(check_result_size(1e7, copies = 1))

@@ -19,7 +19,7 @@ UNSUITED <- c(
   "abc_sample observed large", "abc_sample observed enormous", "ars_sample lower large",
   "mc_compile at null", "mc_compile at empty", "mc_integrate upper enormous", "mh_gamma init long",
   "mvn_prob sigma fraction", "mvn_prob sigma large", "mvn_prob sigma enormous",
-  "pmmh_sample y enormous", "sgd_optim init long"
+  "pmmh_sample y enormous", "sgd_optim init long", "sgld_sample init long"
 )
 
 judge <- function(outcome, name, arg, kind) {
