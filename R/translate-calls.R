@@ -63,7 +63,7 @@ apply_function <- function(f, arguments, builtin = find_builtin(f), root = FALSE
   if (!is.null(builtin)) {
     values <- name_columns(builtin$name, lapply(arguments, argument_value), arguments)
     if (builtin$pure && !builtin$calls_back && is_known(values)) {
-      return(fold(f, values))
+      return(fold_pure(f, values))
     }
     if (!is.null(builtin$rule)) return(builtin$rule(f, values))
     if (is.null(builtin$definition)) refuse_unknown(builtin)

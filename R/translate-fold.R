@@ -12,18 +12,24 @@ fold <- function(f, values) {
   value
 }
 
-# The value of a whole expression as list(value, variables), if it only applies functions without
+# The same for the user's own call. A listed function can still draw, as rank() does to break ties.
+fold_pure <- function(f, values) {
+  seed <- globalenv()$.Random.seed
+  value <- fold(f, values)
+  if (!identical(seed, globalenv()$.Random.seed)) {
+    restore_seed(seed)
+    refuse("draws random numbers in a way that buffon cannot follow", final = TRUE)
+  }
+  value
+}
+
+# The value of a whole expression as list(value), if it only applies functions without
 # effects to known values. Otherwise NULL.
 fold_code <- function(expr, frame) {
   locals <- known_locals(expr, frame)
   if (is.null(locals)) return(NULL)
   home <- list2env(locals, parent = frame$scope$home)
-  seed <- globalenv()$.Random.seed
-  value <- fold(eval, list(expr, home))
-  if (!identical(seed, globalenv()$.Random.seed)) {
-    restore_seed(seed)
-    refuse("draws random numbers in a way that buffon cannot follow", final = TRUE)
-  }
+  value <- fold_pure(eval, list(expr, home))
   for (name in intersect(assigned_names(expr), names(home))) set_variable(name, home[[name]], frame)
   list(value)
 }

@@ -21,6 +21,7 @@ test_that("a function with an effect is refused by name", {
   expect_refused(function(x) x * sapply(1, "print"), "sapply")
   expect_refused(function(x) if (warning("careful") == "") 0 else x, "raises a warning")
   expect_refused(function(x) c(set.seed(1), x), "set.seed")
+  expect_refused(function(x) x * rank(c(1, 1), ties.method = "random"), "draws random numbers")
   makeActiveBinding("clock", function() proc.time()[[3]], environment())
   expect_refused(function(x) x * clock, "active binding")
   expect_identical(counter, 0)
