@@ -1,5 +1,7 @@
 //! Repeats a trial, keeping every value and counting the failures.
 
+use std::ops::Range;
+
 use super::block_rows;
 use crate::Result;
 use crate::function::Function;
@@ -28,17 +30,18 @@ impl Failures {
     }
 }
 
-/// Fills the `n` rows of `out` with the values of `trial`, and with `NaN` where it stopped.
+/// Fills a row of `out` for each of the trials with these `numbers`, with `NaN` where it stopped.
 ///
 /// Trial `i` has stream `i` to itself. So two settings with one key get common random numbers
 /// however many each uses, and a failure spoils no other trial.
 pub fn repeat(
     trial: &dyn Function,
-    n: usize,
+    numbers: Range<usize>,
     out: &mut [f64],
     key: Key,
     runner: &Runner,
 ) -> Result<Failures> {
+    let n = numbers.len();
     let block = block_rows(n, 4).min(1 << 12);
     runner.expect(n);
     let init = || Ok((trial.evaluator(runner)?, vec![0.0; trial.outputs()]));
@@ -48,7 +51,12 @@ pub fn repeat(
         |(evaluator, values), index, mut columns| {
             let mut failures = Failures::default();
             for i in 0..columns[0].len() {
-                match evaluator.eval(1, &[], values, &mut key.stream(index * block + i)) {
+                match evaluator.eval(
+                    1,
+                    &[],
+                    values,
+                    &mut key.stream(numbers.start + index * block + i),
+                ) {
                     Err(error) if error.cause() == "trap" => {
                         failures.add(error.message(), 1);
                         values.fill(f64::NAN);
@@ -79,7 +87,7 @@ mod tests {
             out[0] = rng.uniform();
             if out[0] < 0.25 { Err(Error::new(cause, "too small")) } else { Ok(()) }
         });
-        repeat(&trial, out.len(), out, Key(1), &Runner::new(2))
+        repeat(&trial, 0..out.len(), out, Key(1), &Runner::new(2))
     }
 
     #[test]
