@@ -18,8 +18,7 @@
 #'   `pmax`, `pmin`, the gamma, beta and choose families, `besselI` and `besselK`.
 #' * **Indexing** of every kind, and assignment to it, by subscripts that may depend on the point.
 #' * **Building:** `c`, `rep`, `seq`, `:`, `matrix`, `array`, `cbind`, `rbind`, `diag`, `outer`,
-#' `rev`,
-#'   `head`, `tail`, `unlist`.
+#'   `rev`, `head`, `tail`, `unlist`.
 #' * **Summaries:** `sum`, `prod`, `mean`, `min`, `max`, `any`, `all`, `which`, `cumsum` and its
 #'   relatives, `diff`, `sort`, `order`, `rank`, `var`, `sd`, `cor`, `median`, `quantile`,
 #'   `tabulate`, `t.test`; `unique`, `match` and other set functions; `split`, `tapply` and `ave` by

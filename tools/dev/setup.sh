@@ -7,7 +7,7 @@ test_packages="testthat withr tibble MASS mvtnorm mnormt posterior coda loo baye
 case "$1" in
   run) packages="" programs="" ;;
   test) packages="$test_packages" programs="" ;;
-  check) packages="$test_packages knitr rmarkdown roxygen2 lintr remotes" programs="pandoc qpdf" ;;
+  check) packages="$test_packages knitr rmarkdown roxygen2 lintr remotes" programs="pandoc qpdf checkbashisms" ;;
   bench) packages="mcmc rjags posterior dqrng rstan BH RcppEigen" programs="" ;;
 esac
 
@@ -23,7 +23,9 @@ for package in $packages; do
   debian="$debian r-cran-$(echo "$package" | tr '[:upper:]' '[:lower:]')"
 done
 for program in $programs; do
-  command -v "$program" >/dev/null || { missing="$missing, $program" debian="$debian $program"; }
+  command -v "$program" >/dev/null && continue
+  missing="$missing, $program"
+  debian="$debian $(echo "$program" | sed s/checkbashisms/devscripts/)"
 done
 [ -n "$missing" ] || exit 0
 
