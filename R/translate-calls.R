@@ -126,11 +126,19 @@ match_arguments <- function(definition, arguments) {
          function(at) if (is.list(at)) lapply(at, function(i) arguments[[i]]) else arguments[[at]])
 }
 
+# Each call that is inlined costs some 300 KB of R's C stack.
+is_stack_low <- function() {
+  stack <- Cstack_info()
+  isTRUE(stack[["size"]] - stack[["current"]] < 1e6)
+}
+
 # Translates the body of the closure `definition` in place. `own` marks one of buffon's definitions,
 # which may lack an argument that R's function has.
 inline <- function(definition, arguments, parent, scope = parent$scope, own = FALSE) {
   tr$calls <- tr$calls + 1
-  if (tr$calls > TRANSLATOR_LIMITS$calls) refuse("recurses too deeply", final = TRUE)
+  if (tr$calls > TRANSLATOR_LIMITS$calls || is_stack_low()) {
+    refuse("recurses too deeply", final = TRUE)
+  }
   tr$in_definition <- tr$in_definition || own
   supplied <- match_arguments(definition, arguments)
   supplied <- supplied[!vapply(supplied, function(a) is_promise(a) && is_empty_argument(a$expr),

@@ -37,8 +37,9 @@
 #' * Compiled code, such as `lm()`, `integrate()`, `optim()` or `svd()`, on values that depend on
 #'   the point; and factors and complex numbers that do. Strings can be sampled and compared.
 #' * A matrix whose dimensions depend on the point. A vector's length may.
-#' * Calls nested more than 30 deep, which rules out recursion to a depth that depends on the point;
-#'   more than 20,000 calls in all, with a loop's body counted once; more than 2^28 numbers in all;
+#' * Calls nested more than 30 deep, or as deep as R's stack allows, which is usually about 20. That
+#'   rules out recursion to a depth that depends on the point.
+#' * More than 20,000 calls in all, with a loop's body counted once; more than 2^28 numbers in all;
 #'   and loops of more than 100 passes that index a list by their counter.
 #'
 #' @section What to do about a message:
