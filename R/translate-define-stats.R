@@ -37,7 +37,7 @@ STATS_DEFINITIONS <- list(stats = list(
     n <- length(x)
     if (n == 0 || anyNA(x)) return(NA)
     sorted <- as.double(x)[order(x)]
-    mean(sorted[c((n + 1L) %/% 2L, n %/% 2L + 1L)])
+    if (n %% 2L == 1L) sorted[(n + 1L) %/% 2L] else mean(sorted[n %/% 2L + 0:1])
   },
   quantile = function(x, probs = seq(0, 1, 0.25), na.rm = FALSE, names = TRUE) {
     if (na.rm) x <- x[!is.na(x)]

@@ -21,7 +21,7 @@ elementwise_rules <- function() {
       atan2 = function(y, x) elementwise("atan2", list(y, x)),
       log = logarithm, round = round_value, besselI = bessel("i"), besselK = bessel("k"),
       as.double = function(x) converted(x, "double", identity),
-      as.integer = function(x) converted(x, "integer", function(x) guard_integer(whole(x))),
+      as.integer = function(x) converted(x, "integer", function(x) as_r_integer("*", whole(x))),
       as.logical = function(x) converted(x, "logical", function(x) compare("!=", x, 0))
     ), by_arguments)
   )
@@ -33,6 +33,9 @@ elementwise <- function(op, operands, type = "double", shape = NULL, range = NUL
   operands <- lapply(operands, as_operand)
   lengths <- vapply(operands, length_of, 0)
   if (0 %in% lengths) return(vector(type, 0))
+  if (length(operands) == 1 && is.na(lengths) && operands[[1]]$doubt == SHAPE_VARIES) {
+    guard(compare(">", length_value(operands[[1]]), 0), "may be given NULL")
+  }
   # A vector of varying length must match a fixed one, which is checked at run time.
   n <- max(1, lengths, na.rm = TRUE)
   if (n == 1 && anyNA(lengths)) n <- NA
@@ -80,7 +83,15 @@ arith <- function(op, a, b) {
   value <- elementwise(op, list(a, b), type, operator_shape(op, a, b), range)
   if (!is_unknown(value)) return(value)
   value$origin <- shifted_origin(op, a, b)
-  if (type == "integer" && op != "%%") guard_integer(value) else value
+  if (type == "integer") as_r_integer(op, value) else value
+}
+
+# An integer has no negative zero, and can overflow.
+as_r_integer <- function(op, x) {
+  if (op == "*" && !is_within(x, 1, Inf)) {
+    x <- elementwise("+", list(x, 0), "integer", range = x$range)
+  }
+  if (op == "%%") x else guard_integer(x)
 }
 
 # Adding zero does change a negative zero, which a counter never is.
@@ -118,7 +129,12 @@ signed <- function(op, x) {
   type <- arithmetic_type(list(x))
   if (op == "+") return(relabel(x, x$shape, x$doubt, type))
   if (op != "-") refuse("lacks an operand")
-  value <- elementwise("negate", list(x), type, range = if (!is.null(x$range)) -rev(x$range))
+  range <- if (!is.null(x$range)) -rev(x$range)
+  value <- if (type == "integer") {
+    elementwise("-", list(0, x), type, x$shape, range)
+  } else {
+    elementwise("negate", list(x), range = range)
+  }
   if (is_unknown(value)) value$negated <- x
   value
 }

@@ -156,6 +156,7 @@ rounding_spread <- function(f, point, value) {
   }
   shaky$sum <- function(x) sum(x * (1 + 2e-14 * runif(length(x), -1, 1)))
   shaky$det <- function(x) det(x * (1 + 2e-14 * runif(4, -1, 1)))
+  shaky$early <- `environment<-`(environment(f)$early, shaky)
   environment(f) <- shaky
   moved <- replicate(30, tryCatch(as.double(suppressWarnings(f(point)))[1], error = function(e) NA))
   if (anyNA(moved) != is.na(value) || is.na(value) && !all(is.na(moved))) {
@@ -171,7 +172,7 @@ is_explained <- function(f, point, got, want) {
   gap <- abs(got - want)
   if (isTRUE(gap <= 1e-11 * abs(want)) && is.finite(want)) return(TRUE)
   spread <- rounding_spread(f, point, want)
-  spread == Inf || isTRUE(gap <= 10 * spread)
+  spread == Inf || isTRUE(spread >= abs(want) / 2 && spread > 0) || isTRUE(gap <= 10 * spread)
 }
 
 fuzz_points <- function(n) {

@@ -81,7 +81,9 @@ pub fn eliminate(a: &mut [f64], b: &mut [f64], n: usize) -> f64 {
         sign *= if pivot == j { 1.0 } else { -1.0 };
         column.swap(j, pivot);
         let (top, below) = column.split_at_mut(j + 1);
-        below.iter_mut().for_each(|value| *value /= top[j]);
+        // By the reciprocal, as LAPACK does, so that a singular matrix rounds as it does in R.
+        let reciprocal = 1.0 / top[j];
+        below.iter_mut().for_each(|value| *value *= reciprocal);
         for other in rest.chunks_exact_mut(n).chain(b.chunks_exact_mut(n)) {
             other.swap(j, pivot);
             let factor = -other[j];

@@ -188,9 +188,10 @@ pub fn pull(
         Op::LogDeterminant(_) => {
             let inverse = &mut other[..a.len()];
             inverse.iter_mut().step_by(n + 1).for_each(|value| *value = 1.0);
-            transpose_into(square, a, n);
+            square.copy_from_slice(a);
             solve(square, inverse, n);
-            add_scaled(adjoint, weights[0], inverse);
+            transpose_into(square, inverse, n);
+            add_scaled(adjoint, weights[0], square);
         }
         _ => {
             // S = inverse(U) P inverse(U)', with P the upper triangle of W U', its diagonal halved.
