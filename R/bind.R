@@ -66,7 +66,7 @@ slot_value <- function(slot, point) `attributes<-`(point[slot$index], slot$shape
 bind_function <- function(f, layout, data, arg) {
   arguments <- formals(if (is.primitive(f)) args(f) %||% function(...) NULL else f)
   wanted <- names(arguments)
-  clash <- intersect(intersect(wanted, names(data)), names(layout$variables))
+  clash <- wanted[wanted %in% names(data) & wanted %in% names(layout$variables)]
   if (length(clash) > 0) {
     abort("binding", "`", clash[1], "` is both a variable of the point and an entry of `data`, so ",
           "`", arg, "` cannot tell which is meant. Rename one of them.")

@@ -3,10 +3,12 @@
 session <- new.env(parent = emptyenv())
 
 available_cores <- function() {
-  if (is.null(session$cores)) session$cores <- core_count()
-  checking <- !Sys.getenv("_R_CHECK_LIMIT_CORES_") %in% c("", "false", "FALSE") ||
-    nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))
-  if (checking) min(session$cores, 2) else session$cores
+  if (is.null(session$cores)) {
+    checking <- !Sys.getenv("_R_CHECK_LIMIT_CORES_") %in% c("", "false", "FALSE") ||
+      nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))
+    session$cores <- min(core_count(), if (checking) 2)
+  }
+  session$cores
 }
 
 option_threads <- function() {

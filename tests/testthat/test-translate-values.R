@@ -164,6 +164,19 @@ test_that("special values come out as in R", {
   }, 1)(Inf), c(NaN, 2, -2, 2))
 })
 
+test_that("a density's log is R's, however it is factored", {
+  points <- cbind(c(0, 1e-300, 0.2, 0.9, 1, 1.5, 2.5, 30, 50, -1))
+  densities <- list(function(x) x^1.7 * abs(1 - x)^5.3 / 3,
+                    function(x) (1 - x) * exp(-x^2) * (1 - x),
+                    function(x) prod(dnorm(y, x)), function(x) ifelse(x > 1, dexp(x) / x, 0))
+  for (f in densities) {
+    want <- suppressWarnings(log(vapply(points, f, 0)))
+    got <- suppressWarnings(evaluate_at(detach_programs(prepare_target(f, NULL, point_layout(1))),
+                                        points))
+    expect_same_numbers(got, replace(want, is.na(want), -Inf), deparse1(body(f)))
+  }
+})
+
 test_that("sums round as R's do, so that ties stay ties", {
   values <- c(0.1, 0.2, 0.3, 0.7, 1.1)
   tied <- mc_compile(function() {

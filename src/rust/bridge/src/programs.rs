@@ -3,7 +3,8 @@
 use std::cell::RefCell;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use buffon_core::function::{Evaluator, Function, row};
+use buffon_core::function::{Evaluator, Function, is_sure_log, row};
+use buffon_core::math::exp;
 use buffon_core::program::{Program, Site, Source};
 use buffon_core::rng::Stream;
 use buffon_core::run::Runner;
@@ -128,6 +129,21 @@ impl<E: Evaluator> Evaluator for Witness<'_, E> {
             self.keep(n, points, out);
         }
         Ok(())
+    }
+
+    fn quick_log(
+        &mut self,
+        n: usize,
+        points: &[f64],
+        out: &mut [f64],
+        rng: &mut Stream,
+    ) -> Result<bool> {
+        let done =
+            self.inner.quick_log(n, points, out, rng).inspect_err(|error| self.failed(error))?;
+        if done && self.wanted && out.iter().copied().all(is_sure_log) {
+            self.keep(n, points, &out.iter().copied().map(exp).collect::<Vec<_>>());
+        }
+        Ok(done)
     }
 
     fn gradient(&mut self, point: &[f64], gradient: &mut [f64], rng: &mut Stream) -> Result<f64> {

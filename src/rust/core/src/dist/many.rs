@@ -33,6 +33,12 @@ impl Family {
         with_law!(self, L => log_densities::<L>(operands, term, out));
     }
 
+    /// The same for one `[x, parameter, parameter, term]` of a family with at most two parameters.
+    pub fn log_density_given(self, [x, a, b, term]: [f64; 4]) -> f64 {
+        let quick = with_law!(self, L => L::new([a, b, 0.0]).quick(x, term));
+        if quick.is_finite() { quick } else { self.log_density(x, &[a, b][..self.arity()]) }
+    }
+
     /// The partial derivatives of the log density by `x` and each parameter. They are 0 for counts
     /// and outside the support.
     pub fn log_density_gradient(self, x: f64, p: &[f64]) -> [f64; 4] {

@@ -6,7 +6,7 @@ use super::truncated::Truncated;
 use super::{Distribution, Family};
 use crate::math::special::Tail;
 use crate::math::vector::{self, Operand};
-use crate::math::{exp, ln};
+use crate::math::{exp, ln, ln_normal};
 use crate::rng::Stream;
 
 /// A table of counts ends where the masses fall this far, in logs, below the largest. What it
@@ -65,6 +65,16 @@ impl Marginal {
             (_, Some(cut), _) => cut.fill(rng, out),
             (_, _, Method::BoxMuller) => fill_from_normals(self.family, self.p, rng, out),
             (_, _, Method::ExpSum) => fill_from_sums(self.family, self.p, rng, out),
+            // A vector of logs is quicker than the ziggurat.
+            _ if self.family == Family::Exp && self.p[0].is_normal() => {
+                out.fill_with(|| rng.uniform());
+                let scale = -1.0 / self.p[0];
+                vector::update(
+                    out,
+                    #[inline(always)]
+                    move |u| scale * ln_normal(u),
+                );
+            }
             _ => self.family.fill(&self.p, rng, out),
         }
     }

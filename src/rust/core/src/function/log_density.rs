@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::{Evaluator, Function, row};
+use super::{Evaluator, Function, is_sure_log, row};
 use crate::math::{ln, vector};
 use crate::rng::Stream;
 use crate::run::Runner;
@@ -77,6 +77,19 @@ impl Guard<'_> {
         Ok(())
     }
 
+    /// Replaces each quick log that cannot be relied on by the log of the function's own value.
+    fn redo_unsure(&mut self, points: &[f64], logs: &mut [f64], rng: &mut Stream) -> Result<()> {
+        let unsure: Vec<usize> = (0..logs.len()).filter(|&i| !is_sure_log(logs[i])).collect();
+        let columns = points.chunks_exact(logs.len());
+        let again: Vec<f64> =
+            columns.flat_map(|column| unsure.iter().map(|&i| column[i])).collect();
+        let mut values = vec![0.0; unsure.len()];
+        self.inner.eval(unsure.len(), &again, &mut values, rng)?;
+        self.settle(&again, &mut values)?;
+        unsure.into_iter().zip(values).for_each(|(i, value)| logs[i] = value);
+        Ok(())
+    }
+
     #[cold]
     fn mend(&mut self, points: &[f64], values: &mut [f64], floor: f64) -> Result<()> {
         let (n, name) = (values.len(), &self.density.name);
@@ -109,8 +122,14 @@ impl Guard<'_> {
 
 impl Evaluator for Guard<'_> {
     fn eval(&mut self, n: usize, points: &[f64], out: &mut [f64], rng: &mut Stream) -> Result<()> {
-        self.inner.eval(n, points, out, rng)?;
-        self.settle(points, out)
+        if self.density.log_scale || !self.inner.quick_log(n, points, out, rng)? {
+            self.inner.eval(n, points, out, rng)?;
+            return self.settle(points, out);
+        }
+        if vector::any(out, |value| !is_sure_log(value)) {
+            self.redo_unsure(points, out, rng)?;
+        }
+        Ok(())
     }
 
     fn gradient(&mut self, point: &[f64], gradient: &mut [f64], rng: &mut Stream) -> Result<f64> {

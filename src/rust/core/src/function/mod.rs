@@ -38,6 +38,12 @@ pub trait Evaluator {
         Ok(out[0])
     }
 
+    /// Like `eval` for the log of the one output, if the function has a quicker way to it; if not,
+    /// does nothing and returns false. Only the values that pass [`is_sure_log`] can be relied on.
+    fn quick_log(&mut self, _: usize, _: &[f64], _: &mut [f64], _: &mut Stream) -> Result<bool> {
+        Ok(false)
+    }
+
     /// The value at one point and its gradient, for a function with one output. Unless the
     /// function knows better, the gradient is by central differences.
     fn gradient(&mut self, point: &[f64], gradient: &mut [f64], rng: &mut Stream) -> Result<f64> {
@@ -58,6 +64,13 @@ pub trait Evaluator {
         }
         Ok(value)
     }
+}
+
+/// Whether a value from [`Evaluator::quick_log`] is the log of zero, or of a number that is far from
+/// overflow and underflow.
+#[inline(always)]
+pub fn is_sure_log(value: f64) -> bool {
+    (value.abs() < 690.0) | (value == f64::NEG_INFINITY)
 }
 
 /// Row `i` of a matrix with `n` rows that is stored by column.

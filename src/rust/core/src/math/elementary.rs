@@ -64,23 +64,34 @@ pub fn exp(x: f64) -> f64 {
     near_one * power_of_two(half) * power_of_two((k - (half - ROUNDER)) + ROUNDER)
 }
 
+const TWO_52: f64 = (1u64 << 52) as f64;
+
+/// The log of `x / 2^halvings`, for a positive `x` that is a normal number.
 #[inline(always)]
-pub fn ln(x: f64) -> f64 {
+fn ln_scaled(x: f64, halvings: f64) -> f64 {
     const SERIES: [f64; 8] =
         [2. / 5., 2. / 7., 2. / 9., 2. / 11., 2. / 13., 2. / 15., 2. / 17., 2. / 19. + 2.4e-3];
-    const TWO_52: f64 = (1u64 << 52) as f64;
-    let tiny = x < f64::MIN_POSITIVE;
-    let scaled = if tiny { x * TWO_52 } else { x };
     // Split into 2^k * m with m between 1/sqrt(2) and sqrt(2).
-    let shifted = scaled.to_bits().wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
-    let bias = if tiny { TWO_52 + 1075.0 } else { TWO_52 + 1023.0 };
-    let k = f64::from_bits((shifted >> 52) | TWO_52.to_bits()) - bias;
+    let shifted = x.to_bits().wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
+    let k = f64::from_bits((shifted >> 52) | TWO_52.to_bits()) - (TWO_52 + 1023.0 + halvings);
     let f = f64::from_bits((shifted & ((1 << 52) - 1)) + FRAC_1_SQRT_2.to_bits()) - 1.0;
     // log(1 + f) = 2 atanh(s) = f - s (f - tail); the last coefficient absorbs the terms left out.
     let s = f / (2.0 + f);
     let z = s * s;
     let tail = z * (2.0 / 3.0 + z * polynomial(z, &SERIES));
-    let value = k * LN_2_HIGH + (f - (s * (f - tail) - k * LN_2_LOW));
+    k * LN_2_HIGH + (f - (s * (f - tail) - k * LN_2_LOW))
+}
+
+/// [`ln`] for a positive `x` that is a normal number: the same bits for two thirds of the work.
+#[inline(always)]
+pub fn ln_normal(x: f64) -> f64 {
+    ln_scaled(x, 0.0)
+}
+
+#[inline(always)]
+pub fn ln(x: f64) -> f64 {
+    let tiny = x < f64::MIN_POSITIVE;
+    let value = ln_scaled(if tiny { x * TWO_52 } else { x }, if tiny { 52.0 } else { 0.0 });
     let special = if x == 0.0 { f64::NEG_INFINITY } else { x };
     let special = if x < 0.0 { f64::NAN } else { special };
     if (x > 0.0) & (x < f64::INFINITY) { value } else { special }

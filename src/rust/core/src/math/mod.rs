@@ -8,4 +8,4 @@ pub mod linalg;
 pub mod special;
 pub mod vector;
 
-pub use elementary::{TRIG_LIMIT, cos, cos_near, exp, ln, ln_1p, sin, sin_near};
+pub use elementary::{TRIG_LIMIT, cos, cos_near, exp, ln, ln_1p, ln_normal, sin, sin_near};

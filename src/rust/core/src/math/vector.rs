@@ -146,7 +146,7 @@ pub fn any(values: &[f64], test: impl Fn(f64) -> bool) -> bool {
         move || {
             let mut found = 0u64;
             for &value in values {
-                found |= u64::from(test(value));
+                found |= if test(value) { u64::MAX } else { 0 };
             }
             found != 0
         },

@@ -1,5 +1,7 @@
 //! The representation: registers, and a list of instructions with forward jumps and nested loops.
 
+use std::sync::Arc;
+
 use super::op::Op;
 
 pub type Reg = usize;
@@ -13,7 +15,7 @@ pub const MAX_LEN: usize = 1 << 28;
 /// A vector of numbers. Logicals and integers are doubles too, and `NA` is a `NaN`.
 #[derive(Clone, Debug)]
 pub enum Register {
-    Constant(Vec<f64>),
+    Constant(Arc<Vec<f64>>),
     Fixed(usize),
     /// The length is known only at run time.
     Ragged,
@@ -88,6 +90,7 @@ impl Instr {
     }
 }
 
+#[derive(Clone)]
 pub struct Code {
     pub registers: Vec<Register>,
     pub instrs: Vec<Instr>,
@@ -118,6 +121,10 @@ impl Code {
     pub fn add(&mut self, register: Register) -> Reg {
         self.registers.push(register);
         self.registers.len() - 1
+    }
+
+    pub fn add_constant(&mut self, values: Vec<f64>) -> Reg {
+        self.add(Register::Constant(Arc::new(values)))
     }
 
     /// Whether any length in the instruction is known only at run time.

@@ -1,6 +1,6 @@
 //! The registers of one point, in one array.
 //!
-//! Register `r` of length 1 is cell `r`, so scalar steps need no lookup. Longer constants stay in
+//! Register `r` of length 1 is cell `r`, so scalar steps need no lookup. Long constants stay in
 //! the program, which all threads share.
 
 use std::ops::Range;
@@ -9,6 +9,9 @@ use super::Program;
 use super::code::{MAX_LEN, Reg, Register};
 use crate::error::try_filled;
 use crate::{Error, Result};
+
+/// Up to this length, setting up a vector loop costs more than it saves.
+pub const SHORT: usize = 12;
 
 #[derive(Clone, Copy, Default)]
 pub struct Slot<'p> {
@@ -82,20 +85,21 @@ impl<'p> Memory<'p> {
         let mut end = code.registers.len();
         let place = |(reg, register): (Reg, &'p Register)| match register {
             _ if code.len(reg) == Some(1) => Slot { start: reg, len: 1, capacity: 1, shared: None },
-            Register::Constant(values) => {
+            Register::Constant(values) if values.len() > SHORT => {
                 Slot { len: values.len(), shared: Some(values), ..Slot::default() }
             }
-            &Register::Fixed(len) if program.layout.used[reg] => {
+            Register::Constant(_) | Register::Fixed(_) if program.layout.used[reg] => {
+                let len = code.fixed_len(reg);
                 end += len;
                 Slot { start: end - len, len, capacity: len, shared: None }
             }
             _ => Slot::default(),
         };
-        let slots = code.registers.iter().enumerate().map(place).collect();
+        let slots: Vec<_> = code.registers.iter().enumerate().map(place).collect();
         let mut cells = try_filled(0.0, end)?;
-        for (reg, cell) in cells.iter_mut().enumerate().take(code.registers.len()) {
-            if let Some(&[value]) = code.constant(reg) {
-                *cell = value;
+        for (reg, slot) in slots.iter().enumerate().filter(|(_, slot)| slot.shared.is_none()) {
+            if let Some(values) = code.constant(reg) {
+                cells[slot.cells()].copy_from_slice(&values[..slot.len]);
             }
         }
         Ok(Self { cells, slots })

@@ -6,11 +6,13 @@ mod adjoint;
 mod arrays;
 mod coalesce;
 mod code;
+mod columns;
 mod counted;
 mod draws;
 mod elementwise;
 mod lanes;
 mod layout;
+mod logarithm;
 mod matrix;
 mod memory;
 mod op;
@@ -35,6 +37,7 @@ use crate::rng::Stream;
 use crate::run::Runner;
 use crate::{Error, Result};
 use code::Code;
+use columns::Columns;
 use draws::Chance;
 use lanes::Lanes;
 use layout::Layout;
@@ -47,22 +50,29 @@ pub struct Program {
     code: Code,
     layout: Layout,
     steps: Steps,
+    columns: Option<Columns>,
+    /// The program for the log of the result, where that is quicker than taking it afterwards.
+    logarithm: Option<Box<Program>>,
 }
 
 impl Program {
     pub fn new(source: Source) -> Result<Self> {
         let mut code = parse::parse(source)?;
         optimise::optimise(&mut code)?;
+        let logarithm = logarithm::logarithm(&code).map(|code| Box::new(Self::finish(code, None)));
+        Ok(Self::finish(code, logarithm))
+    }
+
+    fn finish(mut code: Code, logarithm: Option<Box<Self>>) -> Self {
         coalesce::coalesce(&mut code);
         let layout = Layout::new(&code);
         let steps = Steps::new(&code, &layout);
-        Ok(Self { code, layout, steps })
+        Self { columns: Columns::new(&code), code, layout, steps, logarithm }
     }
 
     /// An evaluator of known type, which a wrapper can call without a second dispatch.
     pub fn interpreter<'a>(&'a self, runner: &'a Runner) -> Result<impl Evaluator + 'a> {
-        let single = Single::new(self, runner)?;
-        Ok(Interpreter { single, lanes: None, tape: Tape::default(), scratch: Vec::new() })
+        Interpreter::new(self, runner)
     }
 
     /// Evaluates one point with every draw supplied by `replay`, to compare a simulator with R.
@@ -106,6 +116,15 @@ struct Interpreter<'a> {
     lanes: Option<Lanes>,
     tape: Tape,
     scratch: Vec<f64>,
+    runner: &'a Runner<'a>,
+    logarithm: Option<Box<Self>>,
+}
+
+impl<'a> Interpreter<'a> {
+    fn new(program: &'a Program, runner: &'a Runner) -> Result<Self> {
+        let (single, tape) = (Single::new(program, runner)?, Tape::default());
+        Ok(Self { single, lanes: None, tape, scratch: Vec::new(), runner, logarithm: None })
+    }
 }
 
 /// Below this many points, taking them one at a time is quicker than using lanes.
@@ -120,6 +139,9 @@ impl Evaluator for Interpreter<'_> {
                 |point: &[f64], out: &mut [f64]| single.eval(point, out, &mut Chance::Own(rng));
             return point_by_point(n, points, out, scratch, one);
         }
+        if let Some(columns) = &single.program.columns {
+            return columns.eval(points, out, scratch, &mut single.watch, rng);
+        }
         let lanes = match lanes {
             Some(lanes) => lanes,
             none => none.insert(Lanes::new(single.program)?),
@@ -131,6 +153,21 @@ impl Evaluator for Interpreter<'_> {
             })?;
         }
         Ok(())
+    }
+
+    fn quick_log(
+        &mut self,
+        n: usize,
+        points: &[f64],
+        out: &mut [f64],
+        rng: &mut Stream,
+    ) -> Result<bool> {
+        let Some(program) = &self.single.program.logarithm else { return Ok(false) };
+        let logarithm = match &mut self.logarithm {
+            Some(logarithm) => logarithm,
+            none => none.insert(Box::new(Self::new(program, self.runner)?)),
+        };
+        logarithm.eval(n, points, out, rng).map(|()| true)
     }
 
     fn gradient(&mut self, point: &[f64], gradient: &mut [f64], rng: &mut Stream) -> Result<f64> {

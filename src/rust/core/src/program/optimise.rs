@@ -75,7 +75,7 @@ fn add_term(code: &mut Code, op: Op, args: Vec<Reg>, site: usize) -> Result<Reg>
             if let Some(operands) = args.iter().map(constant).collect::<Option<Vec<_>>>() {
                 let mut values = try_filled(0.0, len)?;
                 elementwise::apply(op, &mut values, &operands);
-                return Ok(code.add(Register::Constant(values)));
+                return Ok(code.add_constant(values));
             }
             Register::Fixed(len)
         }
@@ -177,7 +177,7 @@ fn share_repeats(code: &mut Code) {
 }
 
 /// Removes the instructions whose results nothing needs.
-fn drop_unused(code: &mut Code) {
+pub fn drop_unused(code: &mut Code) {
     let mut needed = vec![false; code.registers.len()];
     needed[code.output] = true;
     let essential = |instr: &Instr| !matches!(instr, Instr::Compute(c) if !has_effect(code, c));

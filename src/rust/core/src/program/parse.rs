@@ -34,7 +34,7 @@ pub fn parse(source: Source) -> Result<Code> {
     for (reg, values) in source.constants {
         let fits = matches!(registers.get(reg), Some(Register::Fixed(len)) if *len == values.len());
         require(fits && reg != INPUT, "a bad constant")?;
-        registers[reg] = Register::Constant(values);
+        registers[reg] = Register::Constant(values.into());
     }
     let (output, sites) = (source.output, source.sites);
     let mut code = Code { registers, instrs: Vec::new(), output, labels: 0, sites };

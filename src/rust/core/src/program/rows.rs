@@ -85,6 +85,25 @@ fn settled(row: Operand) -> Operand {
     }
 }
 
+/// An elementwise operation on one row, or a draw from the parameters in `operands`.
+#[inline]
+pub fn apply_row(op: Op, out: &mut [f64], operands: &[Operand], rng: &mut Stream) {
+    if !op.is_costly() && !op.is_random() {
+        return elementwise::apply(op, out, operands);
+    }
+    let operands =
+        &elementwise::collect(operands.len(), |k| settled(operands[k]))[..operands.len()];
+    if let Op::Draw(family) = op {
+        family.fill_varying(operands, rng, out);
+    } else if operands.iter().all(|operand| matches!(operand, Operand::One(_))) {
+        elementwise::apply(op, &mut out[..1], operands);
+        let value = out[0];
+        out.fill(value);
+    } else {
+        elementwise::apply(op, out, operands);
+    }
+}
+
 /// Writes the running lanes of a row.
 pub fn write_row(out: &mut [f64], values: Operand, running: Mask) {
     if running.count_ones() as usize == out.len() {
@@ -107,28 +126,14 @@ pub fn across(
     let len = out.len() / width;
     let rows_of = |reg: Reg| (0..code.fixed_len(reg)).map(move |i| reader.row(reg, i));
     match op {
-        _ if op.is_costly() => {
-            for (i, out) in out.chunks_exact_mut(width).enumerate() {
-                let operands =
-                    elementwise::collect(args.len(), |k| settled(reader.row(args[k], i)));
-                let operands = &operands[..args.len()];
-                if operands.iter().all(|operand| matches!(operand, Operand::One(_))) {
-                    elementwise::apply(op, &mut out[..1], operands);
-                    let value = out[0];
-                    out.fill(value);
-                } else {
-                    elementwise::apply(op, out, operands);
-                }
-            }
-        }
         _ if op.is_elementwise() => {
-            if args.iter().all(|&reg| reader.whole(reg, len).is_some()) {
+            if !op.is_costly() && args.iter().all(|&reg| reader.whole(reg, len).is_some()) {
                 let whole = |k: usize| reader.whole(args[k], len).unwrap_or(Operand::One(0.0));
                 elementwise::apply(op, out, &elementwise::collect(args.len(), whole)[..args.len()]);
             } else {
                 for (i, out) in out.chunks_exact_mut(width).enumerate() {
                     let operands = elementwise::collect(args.len(), |k| reader.row(args[k], i));
-                    elementwise::apply(op, out, &operands[..args.len()]);
+                    apply_row(op, out, &operands[..args.len()], rng);
                 }
             }
         }
@@ -180,10 +185,13 @@ pub fn across(
                 return false;
             }
             for (i, out) in out.chunks_exact_mut(width).enumerate() {
-                let row = |k: usize| {
-                    settled(reader.row(parameters[k], i % code.fixed_len(parameters[k])))
-                };
-                family.fill_varying(&elementwise::collect(parameters.len(), row), rng, out);
+                let row = |k: usize| reader.row(parameters[k], i % code.fixed_len(parameters[k]));
+                apply_row(
+                    op,
+                    out,
+                    &elementwise::collect(parameters.len(), row)[..parameters.len()],
+                    rng,
+                );
             }
         }
         Op::Guard | Op::GuardInteger => {

@@ -80,12 +80,13 @@ fn powers(out: &mut [f64], x: Operand, y: Operand) {
         Operand::One(0.5) => vector::map(out, x, |x| x.sqrt() + 0.0),
         Operand::One(y) if is_whole(y) || y.is_nan() => vector::map(out, x, |x| power(x, y)),
         _ => {
-            vector::map_many(
-                out,
-                [x, y],
-                #[inline(always)]
-                |[x, y]| fractional_power(x, y),
-            );
+            // In separate passes, the processor can overlap more elements.
+            Unary::Log.apply(out, x);
+            match y {
+                Operand::One(y) => out.iter_mut().for_each(|log| *log *= y),
+                Operand::Many(y) => out.iter_mut().zip(y).for_each(|(log, y)| *log *= y),
+            }
+            vector::update(out, exp);
             let Operand::Many(y) = y else { return };
             let special = |y: f64| is_whole(y) | (y == 0.5) | y.is_nan();
             if vector::any(y, special) {
@@ -256,7 +257,7 @@ binary! {
     Subtract "-" => a - b, 1.0, -1.0;
     Multiply "*" => a * b, b, a;
     Divide "/" => a / b, 1.0 / b, -y / b;
-    Power "^" => power(a, b), power_slope(a, b, y), if y == 0.0 { 0.0 } else { y * ln(a) };
+    Power "^" => power(a, b), power_slope(a, b, y), if y == 0.0 || a < 0.0 { 0.0 } else { y * ln(a) };
     Modulo "%%" => modulo(a, b), 1.0, -floor_divide(a, b);
     HasRemainder "has_remainder" => truth(has_remainder(a / b));
     FloorDivide "%/%" => floor_divide(a, b);
@@ -283,7 +284,12 @@ binary! {
 impl Unary {
     pub fn apply(self, out: &mut [f64], x: Operand) {
         let near = |values| !vector::any(values, |x| x.abs() > math::TRIG_LIMIT);
+        let normal =
+            |values| !vector::any(values, |x| !((x >= f64::MIN_POSITIVE) & (x <= f64::MAX)));
         match (self, x) {
+            (Self::Log, Operand::Many(values)) if normal(values) => {
+                vector::map(out, x, math::ln_normal)
+            }
             (Self::Sin, Operand::Many(values)) if near(values) => {
                 vector::map(out, x, math::sin_near)
             }
@@ -320,7 +326,7 @@ impl Binary {
 
 fn power_slope(a: f64, b: f64, y: f64) -> f64 {
     match b {
-        0.0 => 0.0,
+        _ if b == 0.0 || b.is_infinite() => 0.0,
         _ if y.is_normal() => b * y / a,
         _ => b * power(a, b - 1.0),
     }

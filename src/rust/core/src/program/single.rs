@@ -3,14 +3,14 @@
 use super::arrays::{self, fetch, index};
 use super::code::{Compute, INPUT, Instr};
 use super::draws::{self, Chance};
-use super::memory::Memory;
+use super::memory::{Memory, Slot};
 use super::op::{Length, Op};
 use super::reverse::Tape;
-use super::scalar::NA;
+use super::scalar::{Binary, NA};
 use super::steps::Step;
 use super::{Program, at_point, elementwise};
 use crate::Result;
-use crate::math::vector::Operand;
+use crate::math::vector::{self, Operand};
 use crate::run::Runner;
 
 /// How much work, counted roughly in elements, passes between two checks for an interrupt.
@@ -41,6 +41,15 @@ impl Watch<'_> {
         }
         self.work = 0;
         self.runner.check()
+    }
+}
+
+/// `dst = f(a, b)` within `cells`, where an operand of length 1 repeats.
+#[inline(always)]
+fn short(cells: &mut [f64], dst: &Slot, a: &Slot, b: &Slot, f: impl Fn(f64, f64) -> f64) {
+    let (a_step, b_step) = (usize::from(a.len > 1), usize::from(b.len > 1));
+    for i in 0..dst.len {
+        cells[dst.start + i] = f(cells[a.start + i * a_step], cells[b.start + i * b_step]);
     }
 }
 
@@ -80,7 +89,14 @@ impl<'a> Single<'a> {
                 }
                 let origin = program.steps.origins[at];
                 match (step, &program.code.instrs[origin]) {
-                    (Step::General { ragged }, Instr::Compute(compute)) => {
+                    (
+                        Step::General { .. }
+                        | Step::Short(..)
+                        | Step::ShortSum(..)
+                        | Step::Density(..),
+                        Instr::Compute(compute),
+                    ) => {
+                        let ragged = matches!(step, Step::General { ragged: true });
                         if TAPE {
                             tape.record_general(
                                 at,
@@ -149,6 +165,24 @@ impl<'a> Single<'a> {
                     }
                     at = to as usize;
                     continue;
+                }
+                Step::Short(..) | Step::ShortSum(..) | Step::Density(..) if TAPE => return Ok(at),
+                Step::Short(binary, dst, a, b) => {
+                    let [dst, a, b] = [dst, a, b].map(|reg| &slots[reg as usize]);
+                    match binary {
+                        Binary::Add => short(cells, dst, a, b, |a, b| a + b),
+                        Binary::Subtract => short(cells, dst, a, b, |a, b| a - b),
+                        Binary::Multiply => short(cells, dst, a, b, |a, b| a * b),
+                        _ => short(cells, dst, a, b, |a, b| a / b),
+                    }
+                    at += 1;
+                    continue;
+                }
+                Step::ShortSum(dst, a) => {
+                    (dst as usize, vector::sum(&cells[slots[a as usize].cells()]))
+                }
+                Step::Density(family, dst, operands) => {
+                    (dst as usize, family.log_density_given(operands.map(get)))
                 }
                 Step::Stop | Step::General { .. } | Step::End => return Ok(at),
             };

@@ -2,8 +2,11 @@
 
 use super::code::{Code, Compute, Instr};
 use super::layout::Layout;
+use super::memory::SHORT;
 use super::op::Op;
+use super::reduce::Reduction;
 use super::scalar::{Binary, Unary};
+use crate::dist::Family;
 
 /// Numbers are registers, with the destination first, unless they are named.
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +35,11 @@ pub enum Step {
         to: u32,
     },
     Stop,
+    /// Arithmetic on short vectors, and the plain sum of one. With a tape they count as general.
+    Short(Binary, u32, u32, u32),
+    ShortSum(u32, u32),
+    /// The log density of one number, from `[x, parameter, parameter, term]`; general with a tape.
+    Density(Family, u32, [u32; 4]),
     /// Any other computation; the instruction says which.
     General {
         ragged: bool,
@@ -69,9 +77,15 @@ fn lower_compute(code: &Code, compute: &Compute) -> Step {
     let arg = |k| compute.args.get(k).map_or(0, |&reg| reg as u32);
     let (dst, a, b) = (compute.dst as u32, arg(0), arg(1));
     let all_scalar = compute.args.iter().all(|&reg| scalar(reg));
+    let is_short = |&reg: &usize| code.len(reg).is_some_and(|len| len <= SHORT);
+    let short = compute.args.iter().all(is_short) && is_short(&compute.dst);
     match compute.op {
         Op::Gather if scalar(compute.dst) && scalar(compute.args[1]) => Step::Load(dst, a, b),
         Op::StoreInPlace if all_scalar && code.len(compute.dst).is_some() => Step::Put(dst, a, b),
+        Op::Binary(
+            binary @ (Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Divide),
+        ) if short && !all_scalar => Step::Short(binary, dst, a, b),
+        Op::Reduce(Reduction::QuickSum, 1) if short => Step::ShortSum(dst, a),
         _ if !all_scalar || !scalar(compute.dst) => {
             Step::General { ragged: code.is_ragged(compute) }
         }
@@ -83,6 +97,9 @@ fn lower_compute(code: &Code, compute: &Compute) -> Step {
         Op::Unary(Unary::Square) => Step::Square(dst, a),
         Op::Unary(Unary::Sqrt) => Step::Sqrt(dst, a),
         Op::Unary(unary) => Step::Unary(unary, dst, a),
+        Op::LogDensityGivenTerm(family) if family.arity() <= 2 => {
+            Step::Density(family, dst, [a, b, arg(family.arity()), arg(family.arity() + 1)])
+        }
         Op::Copy => Step::Move(dst, a),
         _ => Step::General { ragged: false },
     }

@@ -72,7 +72,7 @@ impl<'a> Rewrite<'a> {
             .filter_map(Instr::writes)
             .for_each(|reg| varies[reg] = true);
         let counts = (0..counted.passes).map(|t| counted.first + t as f64).collect();
-        let wide = HashMap::from([(counted.counter, code.add(Register::Constant(counts)))]);
+        let wide = HashMap::from([(counted.counter, code.add_constant(counts))]);
         Self {
             code,
             passes: counted.passes,
@@ -305,7 +305,7 @@ impl<'a> Rewrite<'a> {
     }
 
     fn constant(&mut self, values: impl IntoIterator<Item = f64>) -> Reg {
-        self.code.add(Register::Constant(values.into_iter().collect()))
+        self.code.add_constant(values.into_iter().collect())
     }
 
     fn pick(&mut self, source: Reg, positions: impl IntoIterator<Item = f64>) -> Reg {
