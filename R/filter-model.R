@@ -31,7 +31,7 @@ check_state_order <- function(transition, init, parameters) {
     transition$template
   } else {
     point <- c(first_states(init, parameters, 1), parameters, 2)
-    with_private_seed(tryCatch(suppressWarnings(transition$call(point)), error = function(e) NULL))
+    quietly(with_private_seed(transition$call$f(point)))
   })
   if (setequal(returned, labels) && !identical(returned, labels)) {
     abort("value", "`transition` returns the state in the order ", enumerate(backtick(returned)),

@@ -45,18 +45,15 @@ is_numbers <- function(x) is.numeric(x) || is.logical(x)
 
 prepare_callback <- function(bound, template) {
   outputs <- length(template)
-  checked <- point_function(bound)
-  # One closure rather than two: on this path a call costs as much as a sampler's whole step.
-  body(checked) <- bquote({
-    value <- .(body(checked))
-    if (length(value) != .(outputs) || !(is.numeric(value) || is.logical(value))) {
-      .complain(value, .point)
-    }
+  call <- point_function(bound)
+  check <- function(value, point) {
+    if (length(value) != outputs || !is_numbers(value)) abort_value(bound, value, outputs, point)
     value
-  })
-  environment(checked)$.complain <- function(value, point) abort_value(bound, value, outputs, point)
-  list(kind = "callback", call = checked, inputs = bound$size, outputs = outputs,
-       template = template)
+  }
+  # A wrapper costs as much as a sampler's whole step, so it is left out where it does nothing.
+  is_direct <- identical(as.list(body(call))[-1], list(quote(.point)))
+  list(kind = "callback", inputs = bound$size, outputs = outputs, template = template,
+       call = list(f = call, direct = if (is_direct) as.symbol(bound$arg), check = check))
 }
 
 abort_value <- function(bound, value, outputs, point = NULL) {

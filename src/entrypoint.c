@@ -6,6 +6,7 @@
 #define R_NO_REMAP
 #include <Rinternals.h>
 #include <R_ext/Rdynload.h>
+#include <Rversion.h>
 #include <setjmp.h>
 #include <string.h>
 
@@ -19,18 +20,40 @@ static SEXP guarded(SEXP (*body)(void *), void *data, SEXP token) {
   return R_UnwindProtect(body, data, stop_jump, &landing, token);
 }
 
+#if R_VERSION < R_Version(4, 5, 0)
+#define R_ClosureEnv CLOENV
+#endif
+
+/* `callee` is a function, or list(f, direct, check). A symbol in `direct` names a function in the
+ * environment of `f` to call in its place. check(value, argument) sees any value that is not
+ * plainly `wanted` numbers, and returns it or raises an error. */
 typedef struct {
-  SEXP function;
+  SEXP callee;
   const double *values;
-  R_xlen_t length;
+  R_xlen_t length, wanted;
 } invocation;
+
+static int is_plain(SEXP value, R_xlen_t length) {
+  int type = TYPEOF(value);
+  return (type == REALSXP || type == INTSXP || type == LGLSXP) && !Rf_isObject(value) &&
+         XLENGTH(value) == length;
+}
 
 static SEXP invoke(void *data) {
   invocation *job = data;
   SEXP argument = PROTECT(Rf_allocVector(REALSXP, job->length));
   if (job->length > 0) memcpy(REAL(argument), job->values, job->length * sizeof(double));
-  SEXP call = PROTECT(Rf_lang2(job->function, argument));
-  SEXP value = PROTECT(Rf_eval(call, R_BaseEnv));
+  int listed = TYPEOF(job->callee) == VECSXP && XLENGTH(job->callee) == 3;
+  SEXP f = listed ? VECTOR_ELT(job->callee, 0) : job->callee;
+  int direct = listed && TYPEOF(f) == CLOSXP && Rf_isSymbol(VECTOR_ELT(job->callee, 1));
+  SEXP call = PROTECT(Rf_lang2(direct ? VECTOR_ELT(job->callee, 1) : f, argument));
+  SEXP value = PROTECT(Rf_eval(call, direct ? R_ClosureEnv(f) : R_BaseEnv));
+  if (listed && !is_plain(value, job->wanted)) {
+    SEXP quoted = PROTECT(Rf_lang2(R_QuoteSymbol, value));
+    value = Rf_eval(PROTECT(Rf_lang3(VECTOR_ELT(job->callee, 2), quoted, argument)), R_BaseEnv);
+    UNPROTECT(3);
+    PROTECT(value);
+  }
   if (TYPEOF(value) == INTSXP || TYPEOF(value) == LGLSXP) value = Rf_coerceVector(value, REALSXP);
   PROTECT(value);
   if (TYPEOF(value) == REALSXP) REAL(value); /* Expands a compact sequence while still guarded. */
@@ -38,11 +61,11 @@ static SEXP invoke(void *data) {
   return value;
 }
 
-/* Calls `function` on a numeric vector and copies its value to `out`. Returns the length of the
+/* Calls `callee` on a numeric vector and copies its value to `out`. Returns the length of the
  * value (nothing is copied unless that is `capacity`), -1 after a jump, -2 if it is not numbers. */
-ptrdiff_t buffon_call(SEXP function, const double *values, size_t length, double *out,
+ptrdiff_t buffon_call(SEXP callee, const double *values, size_t length, double *out,
                       size_t capacity, SEXP token) {
-  invocation job = {function, values, (R_xlen_t)length};
+  invocation job = {callee, values, (R_xlen_t)length, (R_xlen_t)capacity};
   SEXP value = guarded(invoke, &job, token);
   if (value == NULL) return -1;
   if (TYPEOF(value) != REALSXP) return -2;

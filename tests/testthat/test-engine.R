@@ -88,7 +88,7 @@ test_that("a panic comes back as an error", {
   expect_buffon_error(run_job("engine.replay", args), "internal", "bug in buffon")
 })
 
-test_that("the bits are the same without AVX2", {
+test_that("the bits are the same with narrower vector instructions", {
   run <- function(...) {
     in_new_process({
       set.seed(1)
@@ -104,7 +104,8 @@ test_that("the bits are the same without AVX2", {
   }
   wide <- run()
   expect_match(wide, "^(-?0x[0-9a-f.]+p[-+][0-9]+ ?){3}$")
-  expect_identical(run(BUFFON_PORTABLE = "1"), wide)
+  expect_identical(run(BUFFON_SIMD = "avx2"), wide)
+  expect_identical(run(BUFFON_SIMD = "none"), wide)
 })
 
 test_that("a translated simulator gives the same bits on any number of threads", {

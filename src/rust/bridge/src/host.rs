@@ -16,7 +16,7 @@ unsafe extern "C" {
     fn buffon_interrupted(token: SEXP) -> c_int;
     fn buffon_allocate(length: usize, token: SEXP) -> SEXP;
     fn buffon_call(
-        function: SEXP,
+        callee: SEXP,
         values: *const f64,
         length: usize,
         out: *mut f64,

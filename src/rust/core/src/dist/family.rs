@@ -100,7 +100,9 @@ impl Family {
 
     /// The same when each draw has its own parameters.
     pub fn fill_varying(self, p: &[Operand], rng: &mut Stream, out: &mut [f64]) {
-        with_law!(self, L => fill_varying::<L>(p, rng, out));
+        if self != Self::Norm || !super::families::fill_many_normals(p[0], p[1], rng, out) {
+            with_law!(self, L => fill_varying::<L>(p, rng, out));
+        }
     }
 }
 

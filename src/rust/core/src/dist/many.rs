@@ -1,6 +1,7 @@
 //! Log densities and their slopes over vectors. Operands are `[x, parameters...]`.
 
 use super::Family;
+use super::families::{Binom, Norm, Unif, quick_bernoulli};
 use super::family::{height, with_law};
 use super::law::Law;
 use crate::math::vector::{self, Operand};
@@ -30,11 +31,37 @@ impl Family {
     /// The log density of every element, given its hoisted `term`. The bits of an element do not
     /// depend on the length.
     pub fn log_density_many(self, operands: &[Operand], term: Operand, out: &mut [f64]) {
-        with_law!(self, L => log_densities::<L>(operands, term, out));
+        // The commonest cases have loops of their own.
+        match (self, operands, term) {
+            (Self::Norm, &[x, mean, Operand::One(sd), ..], Operand::One(term)) => {
+                vector::map_pair(out, x, mean, move |x, mean| {
+                    Norm::new([mean, sd, 0.0]).quick(x, term)
+                });
+                mend::<Norm>(operands, out);
+            }
+            (Self::Unif, &[x, Operand::One(min), Operand::One(max), ..], Operand::One(term)) => {
+                vector::map(out, x, move |x| Unif::new([min, max, 0.0]).quick(x, term));
+                mend::<Unif>(operands, out);
+            }
+            (Self::Binom, &[x, Operand::One(1.0), p, ..], _) => {
+                each(out, [x, p], quick_bernoulli);
+                mend::<Binom>(operands, out);
+            }
+            _ => with_law!(self, L => log_densities::<L>(operands, term, out)),
+        }
     }
 
-    /// The same for one `[x, parameter, parameter, term]` of a family with at most two parameters.
-    pub fn log_density_given(self, [x, a, b, term]: [f64; 4]) -> f64 {
+    /// The same for one number, in a family with at most the two parameters `a` and `b`.
+    #[inline(always)]
+    pub fn log_density_given(self, x: f64, a: f64, b: f64, term: f64) -> f64 {
+        // The commonest prior is cheaper than a call.
+        let quick =
+            if self == Self::Norm { Norm::new([a, b, 0.0]).quick(x, term) } else { f64::NAN };
+        if quick.is_finite() { quick } else { self.any_log_density_given(x, a, b, term) }
+    }
+
+    #[inline(never)]
+    fn any_log_density_given(self, x: f64, a: f64, b: f64, term: f64) -> f64 {
         let quick = with_law!(self, L => L::new([a, b, 0.0]).quick(x, term));
         if quick.is_finite() { quick } else { self.log_density(x, &[a, b][..self.arity()]) }
     }
@@ -85,12 +112,18 @@ fn log_densities<L: Law>(operands: &[Operand], term: Operand, out: &mut [f64]) {
         #[inline(always)]
         |[x, a, b, term]| L::new([a, b, 0.0]).quick(x, term),
     );
+    mend::<L>(operands, out);
+}
+
+/// Replaces each value that a quick formula left infinite or NaN by the careful one.
+#[inline(always)]
+fn mend<L: Law>(operands: &[Operand], out: &mut [f64]) {
     if out.len() >= 4 * SHORT && !vector::any(out, |value| !value.is_finite()) {
         return;
     }
     for (i, value) in out.iter_mut().enumerate().filter(|(_, value)| !value.is_finite()) {
         let p = [1, 2, 3].map(|k| if k <= L::ARITY { operands[k].at(i) } else { 0.0 });
-        *value = height::<L>(x.at(i), &p, true);
+        *value = height::<L>(operands[0].at(i), &p, true);
     }
 }
 

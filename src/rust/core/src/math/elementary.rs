@@ -34,7 +34,7 @@ const fn taylor<const N: usize>(first: usize, step: usize, sign: f64) -> [f64; N
 
 /// A polynomial with a multiple of four terms, in groups that the processor can overlap.
 #[inline(always)]
-fn polynomial<const N: usize>(x: f64, c: &[f64; N]) -> f64 {
+const fn polynomial<const N: usize>(x: f64, c: &[f64; N]) -> f64 {
     let square = x * x;
     let fourth = square * square;
     let mut i = N - 4;
@@ -48,12 +48,12 @@ fn polynomial<const N: usize>(x: f64, c: &[f64; N]) -> f64 {
 
 /// 2 to the power of the integer that `ROUNDER` was added to.
 #[inline(always)]
-fn power_of_two(rounded: f64) -> f64 {
+const fn power_of_two(rounded: f64) -> f64 {
     f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52)
 }
 
 #[inline(always)]
-pub fn exp(x: f64) -> f64 {
+pub const fn exp(x: f64) -> f64 {
     const SERIES: [f64; 12] = taylor(2, 1, 1.0);
     let x = x.clamp(-746.0, 710.0);
     let k = (x * LOG2_E + ROUNDER) - ROUNDER;
@@ -68,7 +68,7 @@ const TWO_52: f64 = (1u64 << 52) as f64;
 
 /// The log of `x / 2^halvings`, for a positive `x` that is a normal number.
 #[inline(always)]
-fn ln_scaled(x: f64, halvings: f64) -> f64 {
+const fn ln_scaled(x: f64, halvings: f64) -> f64 {
     const SERIES: [f64; 8] =
         [2. / 5., 2. / 7., 2. / 9., 2. / 11., 2. / 13., 2. / 15., 2. / 17., 2. / 19. + 2.4e-3];
     // Split into 2^k * m with m between 1/sqrt(2) and sqrt(2).
@@ -89,7 +89,7 @@ pub fn ln_normal(x: f64) -> f64 {
 }
 
 #[inline(always)]
-pub fn ln(x: f64) -> f64 {
+pub const fn ln(x: f64) -> f64 {
     let tiny = x < f64::MIN_POSITIVE;
     let value = ln_scaled(if tiny { x * TWO_52 } else { x }, if tiny { 52.0 } else { 0.0 });
     let special = if x == 0.0 { f64::NEG_INFINITY } else { x };

@@ -3,6 +3,7 @@
 //! Everything here gives the same bits on every processor. That rules out `f64::exp` and its
 //! relatives, which call the system's library, and fused multiply-add.
 
+mod dispatch;
 mod elementary;
 pub mod linalg;
 pub mod special;

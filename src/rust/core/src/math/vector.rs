@@ -1,6 +1,8 @@
-//! Loops over slices, compiled twice: for AVX2 and for any processor. Both give the same bits.
+//! Loops over slices, in the widest instructions that the processor has.
 //!
 //! Mark a closure passed to these functions `#[inline(always)]` if it is more than a line long.
+
+pub use super::dispatch::{wide, widest};
 
 /// One argument of an elementwise loop.
 #[derive(Clone, Copy, Debug)]
@@ -25,40 +27,22 @@ impl<'a> Operand<'a> {
             Self::Many(values) => values[i],
         }
     }
-}
 
-/// Runs `work` with the widest instructions the processor has.
-///
-/// Setting the environment variable `BUFFON_PORTABLE` turns AVX2 off, to test that nothing changes.
-#[inline(always)]
-pub fn wide<T>(work: impl FnOnce() -> T) -> T {
-    #[cfg(target_arch = "x86_64")]
-    {
-        #[target_feature(enable = "avx2")]
-        unsafe fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
-            work()
-        }
-        if *HAS_AVX2 {
-            // SAFETY: the processor was just found to have AVX2.
-            return unsafe { with_avx2(work) };
+    /// Whether `test` holds for any element.
+    #[inline(always)]
+    pub fn any(self, test: impl Fn(f64) -> bool) -> bool {
+        match self {
+            Self::One(value) => test(value),
+            Self::Many(values) => any(values, test),
         }
     }
-    #[inline(never)]
-    fn portable<T>(work: impl FnOnce() -> T) -> T {
-        work()
-    }
-    portable(work)
 }
-
-#[cfg(target_arch = "x86_64")]
-static HAS_AVX2: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
-    is_x86_feature_detected!("avx2") && std::env::var_os("BUFFON_PORTABLE").is_none()
-});
 
 /// `values[i] = f(values[i])`.
 #[inline(always)]
 pub fn update(values: &mut [f64], f: impl Fn(f64) -> f64) {
-    wide(
+    widest(
+        values.len(),
         #[inline(always)]
         move || {
             for value in values {
@@ -68,10 +52,23 @@ pub fn update(values: &mut [f64], f: impl Fn(f64) -> f64) {
     );
 }
 
+/// `values[i] = f(values[i], b[i])`, for a cheap `f`.
+#[inline(always)]
+pub fn update_with(values: &mut [f64], b: Operand, f: impl Fn(f64, f64) -> f64) {
+    wide(
+        #[inline(always)]
+        move || match b {
+            Operand::One(b) => values.iter_mut().for_each(|a| *a = f(*a, b)),
+            Operand::Many(b) => values.iter_mut().zip(b).for_each(|(a, &b)| *a = f(*a, b)),
+        },
+    );
+}
+
 /// `out[i] = f(a[i])`.
 #[inline(always)]
 pub fn map(out: &mut [f64], a: Operand, f: impl Fn(f64) -> f64) {
-    wide(
+    widest(
+        out.len(),
         #[inline(always)]
         move || match a {
             Operand::One(a) => out.fill(f(a)),
@@ -108,31 +105,44 @@ pub fn map_many<const N: usize>(
     operands: [Operand; N],
     f: impl Fn([f64; N]) -> f64,
 ) {
-    const CHUNK: usize = 32;
-    wide(
+    // A single number is read from a buffer of copies, which is kept small for a short loop.
+    let (mut few, mut many);
+    let copies = if out.len() <= 64 {
+        few = [[0.0; 16]; N];
+        few.as_flattened_mut()
+    } else {
+        many = [[0.0; 128]; N];
+        many.as_flattened_mut()
+    };
+    widest(
+        out.len(),
         #[inline(always)]
         move || {
-            let mut repeated = [[0.0; CHUNK]; N];
+            let size = copies.len() / N;
             for k in 0..N {
                 if let Operand::One(value) = operands[k] {
-                    repeated[k] = [value; CHUNK];
+                    copies[k * size..][..size.min(out.len())].fill(value);
                 }
             }
-            for (chunk, out) in out.chunks_mut(CHUNK).enumerate() {
+            let mut start = 0;
+            while start < out.len() {
+                let len = size.min(out.len() - start);
                 let mut columns: [&[f64]; N] = [&[]; N];
                 for k in 0..N {
                     columns[k] = match operands[k] {
-                        Operand::One(_) => &repeated[k][..out.len()],
-                        Operand::Many(values) => &values[chunk * CHUNK..][..out.len()],
+                        Operand::One(_) => &copies[k * size..][..len],
+                        Operand::Many(values) => &values[start..][..len],
                     };
                 }
-                for i in 0..out.len() {
+                let out = &mut out[start..][..len];
+                for i in 0..len {
                     let mut arguments = [0.0; N];
                     for k in 0..N {
                         arguments[k] = columns[k][i];
                     }
                     out[i] = f(arguments);
                 }
+                start += len;
             }
         },
     );
@@ -141,7 +151,8 @@ pub fn map_many<const N: usize>(
 /// Whether `test` holds for any value. It does not stop early, so it vectorises.
 #[inline(always)]
 pub fn any(values: &[f64], test: impl Fn(f64) -> bool) -> bool {
-    wide(
+    widest(
+        values.len(),
         #[inline(always)]
         move || {
             let mut found = 0u64;

@@ -3,7 +3,9 @@
 //! With no branch, no vector and nothing that can fail, it needs none of the lanes' bookkeeping: it
 //! reads the points where they are, writes the result where it goes and reuses a few buffers.
 
-use super::code::{Code, INPUT, Instr};
+use std::collections::HashMap;
+
+use super::code::{Code, INPUT, Instr, Reg};
 use super::elementwise;
 use super::memory::Around;
 use super::op::Op;
@@ -13,11 +15,11 @@ use crate::Result;
 use crate::math::vector::Operand;
 use crate::rng::Stream;
 
-/// Points at a time: enough to hide the cost of an instruction, few enough for the first cache.
-const WIDTH: usize = 512;
+/// Rows at a time: enough to hide the cost of an instruction, few enough for the first cache.
+pub const WIDTH: usize = 512;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Column {
+pub enum Column {
     Constant(f64),
     Input(usize),
     Buffer(usize),
@@ -34,52 +36,69 @@ impl Columns {
     /// `None` unless the program is of that kind.
     pub fn new(code: &Code) -> Option<Self> {
         let inputs = code.fixed_len(INPUT);
-        let at_start = |reg| match code.constant(reg) {
-            Some(&[value]) => Some(Column::Constant(value)),
-            _ => (reg == INPUT && inputs == 1).then_some(Column::Input(0)),
-        };
-        let mut columns: Vec<_> = (0..code.registers.len()).map(at_start).collect();
-        let mut reads_left = vec![0; columns.len()];
-        code.instrs
-            .iter()
-            .flat_map(Instr::reads)
-            .chain([code.output])
-            .for_each(|reg| reads_left[reg] += 1);
-        let (mut steps, mut free, mut buffers) = (Vec::new(), Vec::new(), 0);
+        let (mut work, mut gathered) = (Vec::new(), HashMap::new());
+        let writes = code.write_counts();
         for instr in &code.instrs {
             let Instr::Compute(compute) = instr else { return None };
-            if code.len(compute.dst) != Some(1) || columns[compute.dst].is_some() {
-                return None;
-            }
-            let args = match (compute.op, &compute.args[..]) {
+            let (op, dst, args) = (compute.op, compute.dst, &compute.args[..]);
+            (code.len(dst) == Some(1) && writes[dst] == 1 && dst != INPUT).then_some(())?;
+            match (op, args) {
                 (Op::Gather, &[INPUT, position]) => {
                     let position = code.constant(position)?[0];
                     (1.0..=inputs as f64).contains(&position).then_some(())?;
-                    columns[compute.dst] = Some(Column::Input(position as usize - 1));
-                    continue;
+                    gathered.insert(dst, Column::Input(position as usize - 1));
                 }
-                (Op::Draw(family), args) if code.constant(args[0]).is_some() => {
-                    &args[1..=family.arity()]
+                (Op::Draw(family), _) if code.constant(args[0]).is_some() => {
+                    work.push((op, dst, &args[1..=family.arity()]));
                 }
-                (op, args) if op.is_elementwise() => args,
+                _ if op.is_elementwise() => work.push((op, dst, args)),
                 _ => return None,
-            };
+            }
+        }
+        Self::plan(&work, code.output, |reg| match code.constant(reg) {
+            Some(&[value]) => Some(Column::Constant(value)),
+            _ if reg == INPUT && inputs == 1 => Some(Column::Input(0)),
+            _ => gathered.get(&reg).copied(),
+        })
+    }
+
+    /// Gives a buffer to each operation, destination and operands in `work`. `source` says where
+    /// to find the registers that it does not write.
+    pub fn plan(
+        work: &[(Op, Reg, &[Reg])],
+        result: Reg,
+        source: impl Fn(Reg) -> Option<Column>,
+    ) -> Option<Self> {
+        let mut reads_left = HashMap::from([(result, 1)]);
+        for &reg in work.iter().flat_map(|(_, _, args)| *args) {
+            *reads_left.entry(reg).or_default() += 1;
+        }
+        let mut held = HashMap::new();
+        let find = |held: &HashMap<Reg, usize>, reg: Reg| {
+            held.get(&reg).map(|&buffer| Column::Buffer(buffer)).or_else(|| source(reg))
+        };
+        let (mut steps, mut free, mut buffers) = (Vec::new(), Vec::new(), 0);
+        for &(op, dst, args) in work {
             let buffer = free.pop().unwrap_or(buffers);
             buffers = buffers.max(buffer + 1);
             steps.push((
-                compute.op,
+                op,
                 buffer,
-                args.iter().map(|&reg| columns[reg]).collect::<Option<_>>()?,
+                args.iter().map(|&reg| find(&held, reg)).collect::<Option<_>>()?,
             ));
-            columns[compute.dst] = Some(Column::Buffer(buffer));
-            for &reg in args {
-                reads_left[reg] -= 1;
-                if let (0, Some(Column::Buffer(done))) = (reads_left[reg], columns[reg]) {
-                    free.push(done);
-                }
+            held.insert(dst, buffer);
+            for reg in args {
+                let left = reads_left.get_mut(reg)?;
+                *left -= 1;
+                free.extend(held.get(reg).filter(|_| *left == 0));
             }
         }
-        Some(Self { steps, result: columns[code.output]?, buffers })
+        Some(Self { steps, result: find(&held, result)?, buffers })
+    }
+
+    /// The cells that [`Columns::block`] needs for each row.
+    pub fn buffers(&self) -> usize {
+        self.buffers
     }
 
     pub fn eval(
@@ -91,49 +110,52 @@ impl Columns {
         rng: &mut Stream,
     ) -> Result<()> {
         let n = out.len();
-        let width = n.min(WIDTH);
-        cells.resize(cells.len().max(self.buffers * width), 0.0);
+        cells.resize(cells.len().max(self.buffers * n.min(WIDTH)), 0.0);
         for (block, out) in out.chunks_mut(WIDTH).enumerate() {
-            let view = View {
-                points: &points[points.len().min(block * WIDTH)..],
-                n,
-                width,
-                len: out.len(),
-            };
-            for (at, (op, buffer, args)) in self.steps.iter().enumerate() {
-                let (own, around) = Around::split(cells, buffer * width..buffer * width + view.len);
-                let is_result =
-                    at + 1 == self.steps.len() && self.result == Column::Buffer(*buffer);
-                let operands = elementwise::collect(args.len(), |k| view.read(args[k], around));
-                apply_row(*op, if is_result { out } else { own }, &operands[..args.len()], rng);
-                watch.spend(view.len * if op.is_slow() { SLOW } else { 1 })?;
-            }
-            if self.steps.last().is_none_or(|(_, buffer, _)| self.result != Column::Buffer(*buffer))
-            {
-                copy_row(out, view.read(self.result, Around::split(cells, 0..0).1));
-            }
+            let len = out.len();
+            let input = |j| Operand::Many(&points[j * n + block * WIDTH..][..len]);
+            self.block(input, out, cells, watch, |op, out, args| apply_row(op, out, args, rng))?;
+        }
+        Ok(())
+    }
+
+    /// Fills `out` from as many rows of each `input`, running each operation with `apply`.
+    #[inline]
+    pub fn block<'a>(
+        &self,
+        input: impl Fn(usize) -> Operand<'a>,
+        out: &mut [f64],
+        cells: &mut [f64],
+        watch: &mut Watch,
+        mut apply: impl FnMut(Op, &mut [f64], &[Operand]),
+    ) -> Result<()> {
+        let len = out.len();
+        let ends_in_result =
+            self.steps.last().is_some_and(|last| self.result == Column::Buffer(last.1));
+        for (at, (op, buffer, args)) in self.steps.iter().enumerate() {
+            let (own, around) = Around::split(cells, buffer * len..(buffer + 1) * len);
+            let operands = elementwise::collect(args.len(), |k| read(args[k], &input, around, len));
+            let is_result = ends_in_result && at + 1 == self.steps.len();
+            apply(*op, if is_result { out } else { own }, &operands[..args.len()]);
+            watch.spend(len * if op.is_slow() { SLOW } else { 1 })?;
+        }
+        if !ends_in_result {
+            copy_row(out, read(self.result, &input, Around::split(cells, 0..0).1, len));
         }
         Ok(())
     }
 }
 
-/// Where the columns of one block of `len` points are.
-struct View<'a> {
-    points: &'a [f64],
-    n: usize,
-    width: usize,
+#[inline(always)]
+fn read<'a: 'b, 'b>(
+    column: Column,
+    input: impl Fn(usize) -> Operand<'a>,
+    cells: Around<'b>,
     len: usize,
-}
-
-impl<'a> View<'a> {
-    #[inline(always)]
-    fn read(&self, column: Column, cells: Around<'a>) -> Operand<'a> {
-        match column {
-            Column::Constant(value) => Operand::One(value),
-            Column::Input(j) => Operand::Many(&self.points[j * self.n..][..self.len]),
-            Column::Buffer(k) => {
-                Operand::Many(cells.get(k * self.width..k * self.width + self.len))
-            }
-        }
+) -> Operand<'b> {
+    match column {
+        Column::Constant(value) => Operand::One(value),
+        Column::Input(j) => input(j),
+        Column::Buffer(k) => Operand::Many(cells.get(k * len..(k + 1) * len)),
     }
 }

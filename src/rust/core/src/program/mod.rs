@@ -26,6 +26,7 @@ mod single;
 mod steps;
 #[cfg(test)]
 mod tests;
+mod tiles;
 mod vectorise;
 
 pub use code::Site;

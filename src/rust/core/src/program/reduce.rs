@@ -39,7 +39,8 @@ pub fn mean(high: f64, low: f64, n: usize) -> f64 {
     total(rough, (libm::fma(-rough, n, high) + low) / n)
 }
 
-fn compensated_sum(values: &[f64]) -> (f64, f64) {
+/// The sum as [`add_exactly`] leaves it.
+pub fn compensated_sum(values: &[f64]) -> (f64, f64) {
     let groups = values.chunks_exact(TOTALS);
     let (mut high, mut low, rest) = (0.0, 0.0, groups.remainder());
     if groups.len() > 0 {

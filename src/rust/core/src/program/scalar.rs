@@ -82,10 +82,7 @@ fn powers(out: &mut [f64], x: Operand, y: Operand) {
         _ => {
             // In separate passes, the processor can overlap more elements.
             Unary::Log.apply(out, x);
-            match y {
-                Operand::One(y) => out.iter_mut().for_each(|log| *log *= y),
-                Operand::Many(y) => out.iter_mut().zip(y).for_each(|(log, y)| *log *= y),
-            }
+            vector::update_with(out, y, |log, y| log * y);
             vector::update(out, exp);
             let Operand::Many(y) = y else { return };
             let special = |y: f64| is_whole(y) | (y == 0.5) | y.is_nan();

@@ -89,8 +89,12 @@ impl<'a> Single<'a> {
                 }
                 let origin = program.steps.origins[at];
                 match (step, &program.code.instrs[origin]) {
+                    (Step::Part, _) if !TAPE => {}
+                    (Step::Tiled(k), _) if !TAPE => program.steps.tiled[k as usize].run(self)?,
                     (
                         Step::General { .. }
+                        | Step::Tiled(_)
+                        | Step::Part
                         | Step::Short(..)
                         | Step::ShortSum(..)
                         | Step::Density(..),
@@ -181,10 +185,12 @@ impl<'a> Single<'a> {
                 Step::ShortSum(dst, a) => {
                     (dst as usize, vector::sum(&cells[slots[a as usize].cells()]))
                 }
-                Step::Density(family, dst, operands) => {
-                    (dst as usize, family.log_density_given(operands.map(get)))
+                Step::Density(family, dst, [x, a, b, term]) => {
+                    (dst as usize, family.log_density_given(get(x), get(a), get(b), get(term)))
                 }
-                Step::Stop | Step::General { .. } | Step::End => return Ok(at),
+                Step::Stop | Step::General { .. } | Step::Tiled(_) | Step::Part | Step::End => {
+                    return Ok(at);
+                }
             };
             if TAPE {
                 tape.record(at, cells[cell]);

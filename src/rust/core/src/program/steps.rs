@@ -6,6 +6,7 @@ use super::memory::SHORT;
 use super::op::Op;
 use super::reduce::Reduction;
 use super::scalar::{Binary, Unary};
+use super::tiles::{TiledSum, tiled_sums};
 use crate::dist::Family;
 
 /// Numbers are registers, with the destination first, unless they are named.
@@ -40,6 +41,9 @@ pub enum Step {
     ShortSum(u32, u32),
     /// The log density of one number, from `[x, parameter, parameter, term]`; general with a tape.
     Density(Family, u32, [u32; 4]),
+    /// One of the tiled sums, and a part of one, which is skipped. General with a tape.
+    Tiled(u32),
+    Part,
     /// Any other computation; the instruction says which.
     General {
         ragged: bool,
@@ -51,6 +55,7 @@ pub struct Steps {
     pub steps: Vec<Step>,
     /// The position of the instruction behind each step.
     pub origins: Vec<usize>,
+    pub tiled: Vec<TiledSum>,
 }
 
 impl Steps {
@@ -68,7 +73,15 @@ impl Steps {
                 _ => Step::Stop,
             }
         };
-        Self { steps: origins.iter().map(lower).chain([Step::End]).collect(), origins }
+        let mut steps: Vec<_> = origins.iter().map(lower).chain([Step::End]).collect();
+        let mut tiled = Vec::new();
+        for (at, sum) in tiled_sums(code) {
+            let step_of = |at| origins.partition_point(|&origin| origin < at);
+            sum.parts.iter().for_each(|&part| steps[step_of(part)] = Step::Part);
+            steps[step_of(at)] = Step::Tiled(tiled.len() as u32);
+            tiled.push(sum);
+        }
+        Self { steps, origins, tiled }
     }
 }
 

@@ -3,5 +3,6 @@
 pub mod quasi;
 mod stream;
 pub mod teaching;
+mod ziggurat;
 
 pub use stream::{Key, Stream};

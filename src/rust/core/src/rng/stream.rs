@@ -3,15 +3,14 @@
 use std::convert::Infallible;
 
 use rand::{Rng, RngExt, TryRng};
-use rand_distr::{Exp1, StandardNormal};
+use rand_distr::Exp1;
 use rand_pcg::Pcg64Dxsm;
 
 use crate::math::ln;
 use crate::{Error, Result};
 
-// Just short of where the ziggurats of `rand_distr` end. Their tails use the system's logarithm,
+// Just short of where the ziggurat of `rand_distr` ends. Its tail uses the system's logarithm,
 // which differs between processors, so a draw that lands there is made again with ours.
-const NORMAL_TAIL: f64 = 3.654;
 const EXPONENTIAL_TAIL: f64 = 7.697;
 
 /// The root of a family of streams. Each call from R takes one from R's generator.
@@ -76,23 +75,6 @@ impl Stream {
     #[inline(always)]
     pub fn uniform(&mut self) -> f64 {
         f64::from_bits(self.next_u64() >> 12 | 1f64.to_bits()) - (1.0 - f64::EPSILON / 2.0)
-    }
-
-    #[inline(always)]
-    pub fn normal(&mut self) -> f64 {
-        let z: f64 = self.sample(StandardNormal);
-        if z.abs() < NORMAL_TAIL { z } else { self.normal_tail().copysign(z) }
-    }
-
-    /// A normal beyond `NORMAL_TAIL`, by rejection from an exponential (Marsaglia 1964).
-    #[cold]
-    fn normal_tail(&mut self) -> f64 {
-        loop {
-            let excess = -ln(self.uniform()) / NORMAL_TAIL;
-            if excess * excess < -2.0 * ln(self.uniform()) {
-                return NORMAL_TAIL + excess;
-            }
-        }
     }
 
     /// Exponential with rate 1, which is also minus the log of a uniform.

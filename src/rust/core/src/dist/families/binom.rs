@@ -3,9 +3,9 @@
 
 use super::pois::Counter;
 use crate::dist::count_quantile::count_quantile;
-use crate::dist::law::{Form, Law, is_quick_count, ratio};
+use crate::dist::law::{Form, Law, is_quick_count, provided, ratio};
 use crate::math::special::{Tail, binomial_term, incomplete_beta, is_whole, lchoose};
-use crate::math::{exp, ln, ln_1p};
+use crate::math::{exp, ln, ln_1p, ln_normal};
 use crate::rng::Stream;
 
 #[derive(Clone, Copy)]
@@ -93,6 +93,15 @@ impl Law for Binom {
     fn slopes(self, x: f64, _: [f64; 2]) -> [f64; 3] {
         [0.0, 0.0, ratio(x, self.p) - ratio(self.size - x, 1.0 - self.p)]
     }
+}
+
+/// [`Law::quick`] for one trial: the same bits from one log instead of two.
+#[inline(always)]
+pub fn quick_bernoulli([x, p]: [f64; 2]) -> f64 {
+    let q = 1.0 - p;
+    let (chance, lost) = if x == 1.0 { (p, 0.0) } else { (q, (-p - (q - 1.0)) / q) };
+    let valid = ((x == 0.0) | (x == 1.0)) & (p >= f64::MIN_POSITIVE) & (p < 1.0);
+    provided(valid, ln_normal(chance) + lost)
 }
 
 impl Binom {

@@ -22,7 +22,7 @@ mod unif;
 mod weibull;
 
 pub use beta::Beta;
-pub use binom::Binom;
+pub use binom::{Binom, quick_bernoulli};
 pub use cauchy::Cauchy;
 pub use chisq::Chisq;
 pub use exp::Exp;
@@ -35,7 +35,7 @@ pub use laplace::Laplace;
 pub use lnorm::Lnorm;
 pub use logis::Logis;
 pub use nbinom::{Nbinom, NbinomMu};
-pub use norm::Norm;
+pub use norm::{Norm, fill_many_normals};
 pub use pois::Pois;
 pub use t::T;
 pub use unif::Unif;

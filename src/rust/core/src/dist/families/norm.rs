@@ -2,6 +2,7 @@
 
 use crate::dist::law::{Form, INFINITY, Law, Use};
 use crate::math::special::{LN_SQRT_2PI, Tail, normal_probability, normal_quantile};
+use crate::math::vector::{self, Operand};
 use crate::math::{exp, ln};
 use crate::rng::Stream;
 
@@ -36,7 +37,8 @@ impl Law for Norm {
     }
 
     fn log_density(self, x: f64) -> f64 {
-        if self.sd == INFINITY { -INFINITY } else { self.quick(x, Self::term([self.sd, 0.0])) }
+        let z = if self.sd == INFINITY { 0.0 } else { (x - self.mean) / self.sd };
+        Self::term([self.sd, 0.0]) - 0.5 * z * z
     }
 
     fn density(self, x: f64) -> f64 {
@@ -66,7 +68,8 @@ impl Law for Norm {
 
     #[inline(always)]
     fn quick(self, x: f64, term: f64) -> f64 {
-        let z = (x - self.mean) / self.sd;
+        // A loop with one `sd` then divides only once.
+        let z = (x - self.mean) * (1.0 / self.sd);
         term - 0.5 * z * z
     }
 
@@ -76,4 +79,20 @@ impl Law for Norm {
         let z = (x - self.mean) * precision;
         [-z * precision, z * precision, (z * z - 1.0) * precision]
     }
+}
+
+/// Draws first and scales afterwards, which is quicker for a long vector. Does nothing, and returns
+/// false, unless it is one whose parameters are all ordinary.
+#[inline]
+pub fn fill_many_normals(mean: Operand, sd: Operand, rng: &mut Stream, out: &mut [f64]) -> bool {
+    if out.len() < 16
+        || mean.any(|mean| mean.is_nan())
+        || sd.any(|sd| !((sd > 0.0) & (sd < INFINITY)))
+    {
+        return false;
+    }
+    out.fill_with(|| rng.normal());
+    vector::update_with(out, sd, |z, sd| sd * z);
+    vector::update_with(out, mean, |step, mean| mean + step);
+    true
 }
