@@ -100,9 +100,7 @@ impl Family {
 
     /// The same when each draw has its own parameters.
     pub fn fill_varying(self, p: &[Operand], rng: &mut Stream, out: &mut [f64]) {
-        if self != Self::Norm || !super::families::fill_many_normals(p[0], p[1], rng, out) {
-            with_law!(self, L => fill_varying::<L>(p, rng, out));
-        }
+        with_law!(self, L => fill_varying::<L>(p, rng, out));
     }
 }
 
@@ -214,6 +212,9 @@ fn fill_varying<L: Law>(p: &[Operand], rng: &mut Stream, out: &mut [f64]) {
     let at = |i| std::array::from_fn::<_, 3, _>(|k| p.get(k).map_or(0.0, |operand| operand.at(i)));
     if p.iter().all(|operand| matches!(operand, Operand::One(_))) {
         return fill::<L>(&at(0), rng, out);
+    }
+    if L::fill_quickly(p, rng, out) {
+        return;
     }
     for (i, value) in out.iter_mut().enumerate() {
         match settle::<L>(&at(i), Use::Draw) {

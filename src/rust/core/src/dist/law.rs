@@ -2,6 +2,7 @@
 
 use super::Family;
 use crate::math::special::Tail;
+use crate::math::vector::Operand;
 use crate::rng::Stream;
 
 pub const INFINITY: f64 = f64::INFINITY;
@@ -73,6 +74,12 @@ pub trait Law: Copy {
     /// Does the set-up that all draws share.
     fn sampler(self) -> impl Fn(&mut Stream) -> f64;
 
+    /// Gives the draws of [`Law::sampler`] for parameters `p` that differ between draws, if the
+    /// family has a quicker way for them. If not, does nothing and returns false.
+    fn fill_quickly(_p: &[Operand], _rng: &mut Stream, _out: &mut [f64]) -> bool {
+        false
+    }
+
     /// The costly part of [`Law::quick`], or NaN if that formula must not be used.
     fn term(_values: [f64; 2]) -> f64 {
         0.0
@@ -94,6 +101,16 @@ pub trait Law: Copy {
 #[inline(always)]
 pub fn provided(valid: bool, value: f64) -> f64 {
     if valid { value } else { f64::NAN }
+}
+
+/// Whether all of the first `len` values are positive and finite.
+#[inline(always)]
+pub fn are_positive(values: Operand, len: usize) -> bool {
+    let is_not = |x: f64| !((x > 0.0) & (x < INFINITY));
+    match values {
+        Operand::Many(values) if len < 16 => !values[..len].iter().copied().any(is_not),
+        values => !values.any(is_not),
+    }
 }
 
 /// Whether `x` is a count that a quick formula can take.

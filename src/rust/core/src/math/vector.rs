@@ -148,7 +148,7 @@ pub fn map_many<const N: usize>(
     );
 }
 
-/// Whether `test` holds for any value. It does not stop early, so it vectorises.
+/// Whether `test` holds for any value. It counts them all, which is what vectorises best.
 #[inline(always)]
 pub fn any(values: &[f64], test: impl Fn(f64) -> bool) -> bool {
     widest(
@@ -157,7 +157,7 @@ pub fn any(values: &[f64], test: impl Fn(f64) -> bool) -> bool {
         move || {
             let mut found = 0u64;
             for &value in values {
-                found |= if test(value) { u64::MAX } else { 0 };
+                found += u64::from(test(value));
             }
             found != 0
         },

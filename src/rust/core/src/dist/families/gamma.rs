@@ -1,9 +1,12 @@
 //! The gamma distribution. Draws are by the method of Marsaglia and Tsang (2000).
 
-use crate::dist::law::{Form, INFINITY, Law, Use, at_origin, is_quick_shape, provided, ratio};
+use crate::dist::law::{
+    Form, INFINITY, Law, Use, are_positive, at_origin, is_quick_shape, provided, ratio,
+};
 use crate::math::special::{
     Tail, digamma, gamma_kernel, incomplete_gamma, inverse_gamma, lgamma, poisson_term,
 };
+use crate::math::vector::{self, Operand};
 use crate::math::{exp, ln, ln_1p};
 use crate::rng::Stream;
 
@@ -65,6 +68,20 @@ impl Law for Gamma {
         let standard = StandardGamma::new(self.shape);
         #[inline(always)]
         move |rng: &mut Stream| self.scale * standard.draw(rng)
+    }
+
+    #[inline(always)]
+    fn fill_quickly(p: &[Operand], rng: &mut Stream, out: &mut [f64]) -> bool {
+        let suits = are_positive(p[0], out.len()) && are_positive(p[1], out.len());
+        if suits {
+            // The roots go first, side by side, so that no draw waits for its own.
+            vector::map(out, p[0], |shape| StandardGamma::new(shape).c);
+            for (i, out) in out.iter_mut().enumerate() {
+                let standard = StandardGamma { c: *out, ..StandardGamma::new(p[0].at(i)) };
+                *out = p[1].at(i) * standard.draw(rng);
+            }
+        }
+        suits
     }
 
     #[inline(always)]

@@ -35,7 +35,7 @@ pub use laplace::Laplace;
 pub use lnorm::Lnorm;
 pub use logis::Logis;
 pub use nbinom::{Nbinom, NbinomMu};
-pub use norm::{Norm, fill_many_normals};
+pub use norm::Norm;
 pub use pois::Pois;
 pub use t::T;
 pub use unif::Unif;

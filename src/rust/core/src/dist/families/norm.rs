@@ -1,6 +1,6 @@
 //! The normal distribution. Draws are by the ziggurat method.
 
-use crate::dist::law::{Form, INFINITY, Law, Use};
+use crate::dist::law::{Form, INFINITY, Law, Use, are_positive};
 use crate::math::special::{LN_SQRT_2PI, Tail, normal_probability, normal_quantile};
 use crate::math::vector::{self, Operand};
 use crate::math::{exp, ln};
@@ -62,6 +62,17 @@ impl Law for Norm {
     }
 
     #[inline(always)]
+    fn fill_quickly(p: &[Operand], rng: &mut Stream, out: &mut [f64]) -> bool {
+        let suits = out.len() >= 16 && !p[0].any(f64::is_nan) && are_positive(p[1], out.len());
+        if suits {
+            out.fill_with(|| rng.normal());
+            vector::update_with(out, p[1], |z, sd| sd * z);
+            vector::update_with(out, p[0], |step, mean| mean + step);
+        }
+        suits
+    }
+
+    #[inline(always)]
     fn term([sd, _]: [f64; 2]) -> f64 {
         -LN_SQRT_2PI - ln(sd)
     }
@@ -79,20 +90,4 @@ impl Law for Norm {
         let z = (x - self.mean) * precision;
         [-z * precision, z * precision, (z * z - 1.0) * precision]
     }
-}
-
-/// Draws first and scales afterwards, which is quicker for a long vector. Does nothing, and returns
-/// false, unless it is one whose parameters are all ordinary.
-#[inline]
-pub fn fill_many_normals(mean: Operand, sd: Operand, rng: &mut Stream, out: &mut [f64]) -> bool {
-    if out.len() < 16
-        || mean.any(|mean| mean.is_nan())
-        || sd.any(|sd| !((sd > 0.0) & (sd < INFINITY)))
-    {
-        return false;
-    }
-    out.fill_with(|| rng.normal());
-    vector::update_with(out, sd, |z, sd| sd * z);
-    vector::update_with(out, mean, |step, mean| mean + step);
-    true
 }
