@@ -123,3 +123,36 @@ test_that("mc_gradient() names its result, and says when it falls back", {
   expect_buffon_error(mc_gradient(function(x) rnorm(1, x), 1), "argument", "draws random numbers")
   expect_buffon_error(mc_gradient(sin), "argument", "`at` is missing")
 })
+
+test_that("sums over long vectors agree with R, whatever else reads their parts", {
+  set.seed(1)
+  x <- rnorm(5001)
+  y <- rbinom(5001, 1, 0.4)
+  functions <- list(
+    function(b) sum(dbinom(y, 1, plogis(b[1] + b[2] * x), log = TRUE)),
+    function(b) mean((y - b[1] * x)^2) + sum(dnorm(y, b[1] * x, exp(b[2]), log = TRUE)),
+    function(b) {
+      total <- 0
+      for (k in 1:3) {
+        part <- exp(b[1] * x)
+        b[1] <- b[1] / 2
+        total <- total + sum(part * b[2]) + part[k]
+      }
+      total
+    },
+    function(b) {
+      z <- b[1] * x
+      early <- z + b[2]
+      z[3] <- 100
+      sum(early * z)
+    }
+  )
+  at <- c(0.3, -0.7)
+  for (f in functions) {
+    expect_equal(mc_compile(f, at)(at), f(at), tolerance = 1e-12)
+    expect_equal(mc_gradient(f, at)[2], (f(at + c(0, 1e-5)) - f(at - c(0, 1e-5))) / 2e-5,
+                 tolerance = 1e-6)
+  }
+  expect_identical(mc_compile(function(b) sum(x * b), 1)(1), sum(x))
+  expect_identical(mc_compile(function(b) sum(log(y * b)), 1)(1), -Inf)
+})

@@ -117,7 +117,7 @@ test_that("a seed fixes the draws on any number of threads", {
   withr::local_seed(1)
   pinned <- list(mc_dist("unif"), mc_dist("norm"), mc_dist("gamma", 5.3), mc_dist("pois", 100))
   expect_equal(vapply(pinned, mc_draw, 0, n = 1),
-               c(0.80019976064193, 0.15337662498828, 2.9575744689334, 94), tolerance = 1e-12)
+               c(0.80019976064193, 0.15337662498919, 2.9575744689286, 94), tolerance = 1e-12)
   expect_false(identical(mc_draw(3, pinned[[1]]), mc_draw(3, pinned[[1]])))
 })
 

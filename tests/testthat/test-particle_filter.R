@@ -136,6 +136,6 @@ test_that("a filter prints, plots and converts", {
 
 test_that("a seed gives the same numbers as it always has", {
   set.seed(1)
-  expect_equal(particle_filter(3000, nile_model(), Nile)$log_lik, -639.4324596446,
+  expect_equal(particle_filter(3000, nile_model(), Nile)$log_lik, -639.4179930912,
                tolerance = 1e-11)
 })

@@ -204,3 +204,27 @@ test_that("bad arguments are named", {
   refused(rej_sample(10, dnorm, unif, m = 2), "`m`")
   expect_error(rej_sample(10, dnorm, function() runif(1)), "proposal", class = "buffon_error")
 })
+
+test_that("a squeeze gives the draws that evaluating every proposal in R would", {
+  cases <- list(
+    list(function(x) x^1.7 * (1 - x)^5.3, mc_dist("unif")),
+    list(function(x) exp(-x^2 / 2) * (sin(6 * x)^2 + 3 * cos(x)^2 + 1), mc_dist("t", 4)),
+    list(function(x) 0.3 * dnorm(x, -2) + 0.7 * dlogis(x, 1, 0.5), mc_dist("cauchy", 0, 2)),
+    list(function(x) ifelse(x > 0 & x < 2, abs(x - 1), 0), mc_dist("norm", 1)),
+    list(function(x) pmin(x, 1) * exp(-x) * pnorm(x), mc_dist("exp", 0.8))
+  )
+  for (case in cases) {
+    draw <- function() withr::with_seed(1, rej_sample(4e4, case[[1]], case[[2]], M = bound))
+    bound <- 1.001 * rej_sample(1, case[[1]], case[[2]])$M
+    expect_identical(draw()[c("draws", "accept_rate")],
+                     with_r_engine(draw())[c("draws", "accept_rate")])
+  }
+})
+
+test_that("a squeeze hides neither a narrow peak above the bound nor a narrow gap of NaN", {
+  set.seed(1)
+  spiked <- function(x) 1 + exp(-((x - 0.3) / 2e-6)^2)
+  expect_buffon_error(rej_sample(2e6, spiked, mc_dist("unif"), M = 1.5), "bound", "M")
+  holed <- function(x) 1 + sqrt((x - 0.3)^2 - 1e-10)
+  expect_warning(rej_sample(2e6, holed, mc_dist("unif"), M = 2), class = "buffon_warning_nan")
+})

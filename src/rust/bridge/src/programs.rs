@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use buffon_core::function::{Evaluator, Function, is_sure_log, row};
-use buffon_core::math::exp;
+use buffon_core::math::{Span, exp};
 use buffon_core::program::{Program, Site, Source};
 use buffon_core::rng::Stream;
 use buffon_core::run::Runner;
@@ -93,6 +93,10 @@ impl Function for Watched {
     fn evaluator<'a>(&'a self, runner: &'a Runner) -> Result<Box<dyn Evaluator + 'a>> {
         let inner = self.program.interpreter(runner)?;
         Ok(Box::new(Witness { inner, evidence: &self.evidence, wanted: true }))
+    }
+
+    fn enclose(&self, spans: &[Span]) -> Option<Vec<Span>> {
+        self.program.enclose(spans)
     }
 }
 

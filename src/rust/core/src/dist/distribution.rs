@@ -2,7 +2,7 @@
 
 use crate::function::{Evaluator, Function, row};
 use crate::math::special::Tail;
-use crate::math::vector;
+use crate::math::{Span, vector};
 use crate::rng::Stream;
 use crate::run::Runner;
 use crate::{Error, Result};
@@ -24,6 +24,11 @@ pub trait Distribution: Sync {
 
     /// Turns independent uniforms into points with this distribution.
     fn map(&self, n: usize, uniforms: &[f64], out: &mut [f64], scratch: &mut Vec<f64>);
+
+    /// As [`Function::enclose`], for the log density.
+    fn enclose_log_density(&self, _spans: &[Span]) -> Option<Vec<Span>> {
+        None
+    }
 
     /// A tail of one component, if there is a formula for it.
     fn cdf(&self, _component: usize, _q: f64, _tail: Tail) -> f64 {
@@ -147,6 +152,11 @@ impl Function for Cast {
 
     fn evaluator<'a>(&'a self, _: &'a Runner) -> Result<Box<dyn Evaluator + 'a>> {
         Ok(Box::new(Player { cast: self, scratch: Vec::new() }))
+    }
+
+    fn enclose(&self, spans: &[Span]) -> Option<Vec<Span>> {
+        let Role::LogDensity { .. } = self.role else { return None };
+        self.distribution.enclose_log_density(spans)
     }
 }
 

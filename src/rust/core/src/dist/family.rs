@@ -197,12 +197,7 @@ fn fill<L: Law>(p: &[f64], rng: &mut Stream, out: &mut [f64]) {
         (_, Form::Invalid) => out.fill(f64::NAN),
         (_, Form::Atom(atom)) => out.fill(atom),
         (_, Form::Like(family, p)) => family.fill(&p, rng, out),
-        (law, Form::Regular) => {
-            let draw = law.sampler();
-            for value in out {
-                *value = draw(rng);
-            }
-        }
+        (law, Form::Regular) => law.fill(rng, out),
     }
 }
 

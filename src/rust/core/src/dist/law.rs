@@ -74,6 +74,15 @@ pub trait Law: Copy {
     /// Does the set-up that all draws share.
     fn sampler(self) -> impl Fn(&mut Stream) -> f64;
 
+    /// Fills `out` with the draws of [`Law::sampler`].
+    #[inline(always)]
+    fn fill(self, rng: &mut Stream, out: &mut [f64]) {
+        let draw = self.sampler();
+        for value in out {
+            *value = draw(rng);
+        }
+    }
+
     /// Gives the draws of [`Law::sampler`] for parameters `p` that differ between draws, if the
     /// family has a quicker way for them. If not, does nothing and returns false.
     fn fill_quickly(_p: &[Operand], _rng: &mut Stream, _out: &mut [f64]) -> bool {

@@ -4,6 +4,7 @@ use super::Family;
 use super::families::{Binom, Norm, Unif, quick_bernoulli};
 use super::family::{height, with_law};
 use super::law::Law;
+use crate::math::Span;
 use crate::math::vector::{self, Operand};
 
 /// Below this length a vector loop costs more to set up than it saves.
@@ -64,6 +65,17 @@ impl Family {
     fn any_log_density_given(self, x: f64, a: f64, b: f64, term: f64) -> f64 {
         let quick = with_law!(self, L => L::new([a, b, 0.0]).quick(x, term));
         if quick.is_finite() { quick } else { self.log_density(x, &[a, b][..self.arity()]) }
+    }
+
+    /// Bounds on the log density over `x`. Each continuous family turns at most once, so it is
+    /// monotone between two points at which it slopes the same way.
+    pub fn enclose_log_density(self, x: Span, p: &[f64]) -> Span {
+        let ends = [x.low, x.high];
+        let [left, right] = ends.map(|x| self.log_density_gradient(x, p)[0].partial_cmp(&0.0));
+        if self.is_discrete() || left.is_none() || left != right {
+            return Span::UNKNOWN;
+        }
+        Span::holding(ends.map(|x| self.log_density(x, p))).loosened().widened(1e-10)
     }
 
     /// The partial derivatives of the log density by `x` and each parameter. They are 0 for counts

@@ -6,7 +6,7 @@ use super::truncated::Truncated;
 use super::{Distribution, Family};
 use crate::math::special::Tail;
 use crate::math::vector::{self, Operand};
-use crate::math::{exp, ln, ln_normal};
+use crate::math::{Span, exp, ln};
 use crate::rng::Stream;
 
 /// A table of counts ends where the masses fall this far, in logs, below the largest. What it
@@ -65,16 +65,6 @@ impl Marginal {
             (_, Some(cut), _) => cut.fill(rng, out),
             (_, _, Method::BoxMuller) => fill_from_normals(self.family, self.p, rng, out),
             (_, _, Method::ExpSum) => fill_from_sums(self.family, self.p, rng, out),
-            // A vector of logs is quicker than the ziggurat.
-            _ if self.family == Family::Exp && self.p[0].is_normal() => {
-                out.fill_with(|| rng.uniform());
-                let scale = -1.0 / self.p[0];
-                vector::update(
-                    out,
-                    #[inline(always)]
-                    move |u| scale * ln_normal(u),
-                );
-            }
             _ => self.family.fill(&self.p, rng, out),
         }
     }
@@ -149,6 +139,12 @@ impl Distribution for Vec<Marginal> {
             marginal.log_density(x, next, spare);
             add_log_densities(out, next);
         }
+    }
+
+    fn enclose_log_density(&self, spans: &[Span]) -> Option<Vec<Span>> {
+        let [Marginal { family, p, cut: None, .. }] = &self[..] else { return None };
+        let each = spans.iter().map(|&span| family.enclose_log_density(span, p));
+        (!family.is_discrete()).then(|| each.collect())
     }
 
     fn map(&self, n: usize, uniforms: &[f64], out: &mut [f64], _: &mut Vec<f64>) {

@@ -106,7 +106,7 @@ impl Plan {
             }
             return;
         }
-        uniforms.fill_with(|| rng.uniform());
+        rng.fill_from_uniforms(uniforms, |u| u);
         if let Some(set) = &self.set {
             let key = self.key.child(1).child(group as u64);
             set.place(self.rows(group).len(), key, rows, uniforms);

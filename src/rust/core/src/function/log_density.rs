@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{Evaluator, Function, is_sure_log, row};
-use crate::math::{ln, vector};
+use crate::math::{Span, ln, vector};
 use crate::rng::Stream;
 use crate::run::Runner;
 use crate::{Error, Result};
@@ -51,6 +51,15 @@ impl Function for LogDensity<'_> {
     fn evaluator<'a>(&'a self, runner: &'a Runner) -> Result<Box<dyn Evaluator + 'a>> {
         let inner = self.inner.evaluator(runner)?;
         Ok(Box::new(Guard { density: self, inner, undefined: Undefined::default() }))
+    }
+
+    fn enclose(&self, spans: &[Span]) -> Option<Vec<Span>> {
+        let log = |value| if self.log_scale { value } else { ln(value) };
+        let settle = |span: Span| {
+            let (low, high) = (log(span.low), log(span.high));
+            if low <= high && high < f64::INFINITY { Span { low, high } } else { Span::UNKNOWN }
+        };
+        Some(self.inner.enclose(spans)?.into_iter().map(settle).collect())
     }
 }
 

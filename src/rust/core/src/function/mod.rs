@@ -12,6 +12,7 @@ pub use log_density::{LogDensity, Undefined};
 pub use rows::{batch_size, evaluate_rows};
 
 use crate::Result;
+use crate::math::Span;
 use crate::rng::Stream;
 use crate::run::Runner;
 
@@ -23,6 +24,12 @@ pub trait Function: Sync {
 
     /// Working memory for one thread. Make it once and use it for many points.
     fn evaluator<'a>(&'a self, runner: &'a Runner) -> Result<Box<dyn Evaluator + 'a>>;
+
+    /// For a function from one number to one number, bounds on its value over each of `spans`, if
+    /// it has a way to find any.
+    fn enclose(&self, _spans: &[Span]) -> Option<Vec<Span>> {
+        None
+    }
 }
 
 /// Evaluates a [`Function`] on one thread. A slow evaluation checks for interrupts by itself.

@@ -6,7 +6,9 @@
 mod dispatch;
 mod elementary;
 pub mod linalg;
+mod span;
 pub mod special;
 pub mod vector;
 
 pub use elementary::{TRIG_LIMIT, cos, cos_near, exp, ln, ln_1p, ln_normal, sin, sin_near};
+pub use span::Span;

@@ -6,12 +6,13 @@
 use std::collections::HashMap;
 
 use super::code::{Code, INPUT, Instr, Reg};
-use super::elementwise;
 use super::memory::Around;
 use super::op::Op;
 use super::rows::{apply_row, copy_row};
 use super::single::{SLOW, Watch};
+use super::{elementwise, interval};
 use crate::Result;
+use crate::math::Span;
 use crate::math::vector::Operand;
 use crate::rng::Stream;
 
@@ -117,6 +118,26 @@ impl Columns {
             self.block(input, out, cells, watch, |op, out, args| apply_row(op, out, args, rng))?;
         }
         Ok(())
+    }
+
+    /// Bounds on the result for each of `spans` of the one input, unless the formula draws.
+    pub fn enclose(&self, spans: &[Span]) -> Option<Vec<Span>> {
+        let (mut buffers, mut operands) = (vec![Span::UNKNOWN; self.buffers], Vec::new());
+        let over = |&input: &Span| {
+            let find = |column, buffers: &[Span]| match column {
+                Column::Constant(value) => Span::only(value),
+                Column::Input(_) => input,
+                Column::Buffer(k) => buffers[k],
+            };
+            for (op, buffer, args) in &self.steps {
+                operands.clear();
+                operands.extend(args.iter().map(|&column| find(column, &buffers)));
+                buffers[*buffer] = interval::enclose(*op, &operands);
+            }
+            find(self.result, &buffers)
+        };
+        let draws = self.steps.iter().any(|(op, ..)| op.is_random());
+        (!draws).then(|| spans.iter().map(over).collect())
     }
 
     /// Fills `out` from as many rows of each `input`, running each operation with `apply`.

@@ -10,6 +10,7 @@ mod columns;
 mod counted;
 mod draws;
 mod elementwise;
+mod interval;
 mod lanes;
 mod layout;
 mod logarithm;
@@ -34,6 +35,7 @@ pub use draws::Replay;
 pub use parse::Source;
 
 use crate::function::{Evaluator, Function, point_by_point, row};
+use crate::math::Span;
 use crate::rng::Stream;
 use crate::run::Runner;
 use crate::{Error, Result};
@@ -108,6 +110,10 @@ impl Function for Program {
 
     fn evaluator<'a>(&'a self, runner: &'a Runner) -> Result<Box<dyn Evaluator + 'a>> {
         Ok(Box::new(self.interpreter(runner)?))
+    }
+
+    fn enclose(&self, spans: &[Span]) -> Option<Vec<Span>> {
+        self.columns.as_ref().filter(|_| self.inputs() == 1)?.enclose(spans)
     }
 }
 

@@ -282,7 +282,7 @@ impl Unary {
     pub fn apply(self, out: &mut [f64], x: Operand) {
         let near = |values| !vector::any(values, |x| x.abs() > math::TRIG_LIMIT);
         let normal =
-            |values| !vector::any(values, |x| !((x >= f64::MIN_POSITIVE) & (x <= f64::MAX)));
+            |values| !vector::any(values, |x| !((x > f64::MIN_POSITIVE) & (x < f64::INFINITY)));
         match (self, x) {
             (Self::Log, Operand::Many(values)) if normal(values) => {
                 vector::map(out, x, math::ln_normal)

@@ -6,7 +6,7 @@ use rand::{Rng, RngExt, TryRng};
 use rand_distr::Exp1;
 use rand_pcg::Pcg64Dxsm;
 
-use crate::math::ln;
+use crate::math::{ln, vector};
 use crate::{Error, Result};
 
 // Just short of where the ziggurat of `rand_distr` ends. Its tail uses the system's logarithm,
@@ -23,6 +23,12 @@ fn scatter(x: u64) -> u64 {
     let x = (x ^ (x >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let x = (x ^ (x >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
     x ^ (x >> 31)
+}
+
+/// The middle of the part with this `index`, among 2^52 equal parts of (0, 1).
+#[inline(always)]
+fn on_grid(index: u64) -> f64 {
+    f64::from_bits(index | 1f64.to_bits()) - (1.0 - f64::EPSILON / 2.0)
 }
 
 impl Key {
@@ -74,7 +80,18 @@ impl Stream {
     /// Uniform on a grid of 2^52 points strictly between 0 and 1, symmetric about 1/2.
     #[inline(always)]
     pub fn uniform(&mut self) -> f64 {
-        f64::from_bits(self.next_u64() >> 12 | 1f64.to_bits()) - (1.0 - f64::EPSILON / 2.0)
+        on_grid(self.next_u64() >> 12)
+    }
+
+    /// Fills `out` with `f` of as many uniforms. Only the generator is left to scalar code.
+    #[inline(always)]
+    pub fn fill_from_uniforms(&mut self, out: &mut [f64], f: impl Fn(f64) -> f64) {
+        out.fill_with(|| f64::from_bits(self.next_u64() >> 12));
+        vector::update(
+            out,
+            #[inline(always)]
+            move |raw| f(on_grid(raw.to_bits())),
+        );
     }
 
     /// Exponential with rate 1, which is also minus the log of a uniform.

@@ -4,10 +4,11 @@ use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
+use super::block_rows;
 use super::bound::{Peak, Search};
-use super::{block_rows, coin, highest};
-use crate::function::{Evaluator, Function, batch_size, row};
-use crate::math::vector::{self, Operand};
+use super::proposals::Batch;
+use super::squeeze::Squeeze;
+use crate::function::{Function, batch_size};
 use crate::math::{exp, ln};
 use crate::rng::{Key, Stream};
 use crate::run::{Runner, row_blocks};
@@ -21,6 +22,9 @@ const PATIENCE: (Duration, u64) = (Duration::from_millis(1500), 50_000_000);
 
 /// How often a found bound may be raised.
 const MOST_RAISES: u64 = 40;
+
+/// For fewer draws a squeeze costs more than it saves.
+const FEWEST_SQUEEZED: usize = 30_000;
 
 pub struct Rejection<'a> {
     pub log_target: &'a dyn Function,
@@ -47,13 +51,23 @@ impl Rejection<'_> {
         key: Key,
         runner: &Runner,
     ) -> Result<Outcome> {
-        let watch = Watch { started: Instant::now(), accepting: AtomicBool::new(false) };
+        let watch = Watch {
+            started: Instant::now(),
+            accepting: AtomicBool::new(false),
+            log_scale: self.log_scale,
+        };
+        let squeeze = if n < FEWEST_SQUEEZED {
+            None
+        } else {
+            Squeeze::new(self, log_m, &mut key.stream(usize::MAX), runner)?
+        };
+        let run = Run { log_m, squeeze, watch };
         let (mut proposals, mut exceeded) = (0, None);
         runner.expect(n);
         runner.fold(
             row_blocks(out, n, block_rows(n, 1024)),
-            || Worker::new(self, runner),
-            |worker, index, columns| worker.fill(columns, log_m, &watch, &mut key.stream(index)),
+            || Batch::new(self, runner),
+            |batch, index, columns| run.fill(batch, columns, &mut key.stream(index), runner),
             |outcome| {
                 match outcome {
                     Outcome::Filled(count) => proposals += count,
@@ -99,113 +113,15 @@ impl Rejection<'_> {
 struct Watch {
     started: Instant,
     accepting: AtomicBool,
-}
-
-/// One thread's evaluators, and its current batch of proposals.
-struct Worker<'a> {
-    runner: &'a Runner<'a>,
     log_scale: bool,
-    draw: Box<dyn Evaluator + 'a>,
-    log_target: Box<dyn Evaluator + 'a>,
-    log_proposal: Box<dyn Evaluator + 'a>,
-    points: Vec<f64>,
-    log_f: Vec<f64>,
-    log_g: Vec<f64>,
-    log_ratios: Vec<f64>,
-    accepted: Vec<u32>,
 }
 
-impl<'a> Worker<'a> {
-    fn new(sampler: &Rejection<'a>, runner: &'a Runner) -> Result<Self> {
-        Ok(Self {
-            runner,
-            log_scale: sampler.log_scale,
-            draw: sampler.draw.evaluator(runner)?,
-            log_target: sampler.log_target.evaluator(runner)?,
-            log_proposal: sampler.log_proposal.evaluator(runner)?,
-            points: Vec::new(),
-            log_f: Vec::new(),
-            log_g: Vec::new(),
-            log_ratios: Vec::new(),
-            accepted: Vec::new(),
-        })
-    }
-
-    fn fill(
-        &mut self,
-        mut columns: Vec<&mut [f64]>,
-        log_m: f64,
-        watch: &Watch,
-        rng: &mut Stream,
-    ) -> Result<Outcome> {
-        let (rows, size) = (columns[0].len(), columns.len());
-        let (mut filled, mut proposals, mut best) = (0, 0, f64::NEG_INFINITY);
-        while filled < rows {
-            // About as many proposals as the rest of the block needs, at the rate seen so far.
-            let needed = (rows - filled) as f64 * (proposals + 2) as f64 / (filled + 1) as f64;
-            let batch = (needed as usize).saturating_add(2).min(batch_size(size + 3));
-            self.propose(batch, size, rng)?;
-            if vector::any(&self.log_ratios, |log_ratio| log_ratio > log_m + SLACK) {
-                return self.worst_proposal().map(Outcome::Exceeded);
-            }
-            let count = coin::toss(&self.log_ratios, log_m, &mut self.accepted, rng);
-            let kept = &self.accepted[..count.min(rows - filled)];
-            for (column, values) in columns.iter_mut().zip(self.points.chunks_exact(batch)) {
-                for (slot, &i) in column[filled..].iter_mut().zip(kept) {
-                    *slot = values[i as usize];
-                }
-            }
-            if filled == 0 && count > 0 {
-                watch.accepting.store(true, Relaxed);
-            }
-            filled += kept.len();
-            // Proposals after the last one needed do not count towards the acceptance rate.
-            proposals +=
-                if filled == rows { kept[kept.len() - 1] + 1 } else { batch as u32 } as u64;
-            if filled == 0 && !watch.accepting.load(Relaxed) {
-                best = best.max(self.log_ratios[highest(&self.log_ratios)]);
-                self.check_hope(best, log_m, proposals, watch)?;
-            }
-            self.runner.advance(kept.len());
-            self.runner.check()?;
-        }
-        Ok(Outcome::Filled(proposals))
-    }
-
-    /// Draws `batch` proposals and finds log f - log g at each.
-    fn propose(&mut self, batch: usize, size: usize, rng: &mut Stream) -> Result<()> {
-        self.points.resize(batch * size, 0.0);
-        self.accepted.resize(batch, 0);
-        for values in [&mut self.log_f, &mut self.log_g, &mut self.log_ratios] {
-            values.resize(batch, 0.0);
-        }
-        self.draw.eval(batch, &[], &mut self.points, rng)?;
-        self.log_target.eval(batch, &self.points, &mut self.log_f, rng)?;
-        self.log_proposal.eval(batch, &self.points, &mut self.log_g, rng)?;
-        let (log_f, log_g) = (Operand::Many(&self.log_f), Operand::Many(&self.log_g));
-        vector::map_pair(&mut self.log_ratios, log_f, log_g, |f, g| {
-            if f == f64::NEG_INFINITY { f } else { f - g }
-        });
-        Ok(())
-    }
-
-    fn worst_proposal(&self) -> Result<Peak> {
-        let i = highest(&self.log_ratios);
-        let point: Vec<_> = row(&self.points, self.log_ratios.len(), i).collect();
-        if self.log_ratios[i] == f64::INFINITY {
-            let message = "`proposal` drew {point}, where its own density is zero and the target's \
-                           is not. Check that its draws and its density belong together.";
-            return Err(Error::new("proposal", message).with("point", &point));
-        }
-        Ok(Peak { point, log_ratio: self.log_ratios[i] })
-    }
-
+impl Watch {
     /// Gives up if nothing has been accepted for long and the `best` log ratio seen holds no
     /// promise.
-    fn check_hope(&self, best: f64, log_m: f64, proposals: u64, watch: &Watch) -> Result<()> {
+    fn check_hope(&self, best: f64, log_m: f64, proposals: u64) -> Result<()> {
         let count = proposals as f64;
-        let waited =
-            proposals > PATIENCE.1 || (count > 1e3 && watch.started.elapsed() > PATIENCE.0);
+        let waited = proposals > PATIENCE.1 || (count > 1e3 && self.started.elapsed() > PATIENCE.0);
         let promising = best - log_m + ln(count) > 0.0 && proposals < 10 * PATIENCE.1;
         if !waited || promising {
             return Ok(());
@@ -225,5 +141,49 @@ impl<'a> Worker<'a> {
             Error::new("no_acceptance", message).with("chance", &[exp(best - log_m)])
         };
         Err(error.with("proposals", &[count]))
+    }
+}
+
+/// What all blocks of one run share.
+struct Run {
+    log_m: f64,
+    squeeze: Option<Squeeze>,
+    watch: Watch,
+}
+
+impl Run {
+    /// Fills one block of the result.
+    fn fill(
+        &self,
+        batch: &mut Batch,
+        mut columns: Vec<&mut [f64]>,
+        rng: &mut Stream,
+        runner: &Runner,
+    ) -> Result<Outcome> {
+        let (rows, most) = (columns[0].len(), 2 * batch_size(columns.len() + 3));
+        let (mut filled, mut proposals, mut best) = (0, 0, f64::NEG_INFINITY);
+        while filled < rows {
+            // About as many proposals as the rest of the block needs, at the rate seen so far.
+            let needed = (rows - filled) as f64 * (proposals + 2) as f64 / (filled + 1) as f64;
+            let len = (needed as usize).saturating_add(2).min(most);
+            // Judging a run that accepts nothing takes every ratio.
+            let squeeze = self.squeeze.as_ref().filter(|_| filled > 0);
+            if let Some(peak) = batch.propose(len, self.log_m, squeeze, rng)? {
+                return Ok(Outcome::Exceeded(peak));
+            }
+            let (kept, used) = batch.keep(&mut columns, filled);
+            if filled == 0 && kept > 0 {
+                self.watch.accepting.store(true, Relaxed);
+            }
+            filled += kept;
+            proposals += used as u64;
+            if filled == 0 && !self.watch.accepting.load(Relaxed) {
+                best = best.max(batch.best_log_ratio());
+                self.watch.check_hope(best, self.log_m, proposals)?;
+            }
+            runner.advance(kept);
+            runner.check()?;
+        }
+        Ok(Outcome::Filled(proposals))
     }
 }

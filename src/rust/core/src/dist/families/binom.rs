@@ -100,7 +100,7 @@ impl Law for Binom {
 pub fn quick_bernoulli([x, p]: [f64; 2]) -> f64 {
     let q = 1.0 - p;
     let (chance, lost) = if x == 1.0 { (p, 0.0) } else { (q, (-p - (q - 1.0)) / q) };
-    let valid = ((x == 0.0) | (x == 1.0)) & (p >= f64::MIN_POSITIVE) & (p < 1.0);
+    let valid = ((x == 0.0) | (x == 1.0)) & (p > f64::MIN_POSITIVE) & (p < 1.0);
     provided(valid, ln_normal(chance) + lost)
 }
 

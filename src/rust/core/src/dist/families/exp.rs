@@ -1,8 +1,8 @@
-//! The exponential distribution. Draws are by the ziggurat method.
+//! The exponential distribution. Draws are by inversion, which vectorises.
 
 use crate::dist::law::{Form, INFINITY, Law, Use, provided};
 use crate::math::special::Tail;
-use crate::math::{exp, ln};
+use crate::math::{exp, ln, ln_normal};
 use crate::rng::Stream;
 
 #[derive(Clone, Copy)]
@@ -53,7 +53,17 @@ impl Law for Exp {
     fn sampler(self) -> impl Fn(&mut Stream) -> f64 {
         let scale = 1.0 / self.rate;
         #[inline(always)]
-        move |rng: &mut Stream| scale * rng.exponential()
+        move |rng: &mut Stream| -scale * ln_normal(rng.uniform())
+    }
+
+    #[inline(always)]
+    fn fill(self, rng: &mut Stream, out: &mut [f64]) {
+        let scale = 1.0 / self.rate;
+        rng.fill_from_uniforms(
+            out,
+            #[inline(always)]
+            move |u| -scale * ln_normal(u),
+        );
     }
 
     #[inline(always)]

@@ -56,14 +56,18 @@ impl Law for Unif {
     }
 
     fn quantile(self, prob: f64, tail: Tail) -> f64 {
-        self.min + tail.read(true, prob) * (self.max - self.min)
+        self.at(tail.read(true, prob))
     }
 
     #[inline(always)]
     fn sampler(self) -> impl Fn(&mut Stream) -> f64 {
-        let width = self.max - self.min;
         #[inline(always)]
-        move |rng: &mut Stream| self.min + width * rng.uniform()
+        move |rng: &mut Stream| self.at(rng.uniform())
+    }
+
+    #[inline(always)]
+    fn fill(self, rng: &mut Stream, out: &mut [f64]) {
+        rng.fill_from_uniforms(out, move |u| self.at(u));
     }
 
     #[inline(always)]
@@ -80,5 +84,13 @@ impl Law for Unif {
     fn slopes(self, _: f64, _: [f64; 2]) -> [f64; 3] {
         let height = 1.0 / (self.max - self.min);
         [0.0, height, -height]
+    }
+}
+
+impl Unif {
+    /// The point that is this `share` of the way from `min` to `max`.
+    #[inline(always)]
+    fn at(self, share: f64) -> f64 {
+        self.min + (self.max - self.min) * share
     }
 }
