@@ -112,14 +112,10 @@ pub fn provided(valid: bool, value: f64) -> f64 {
     if valid { value } else { f64::NAN }
 }
 
-/// Whether all of the first `len` values are positive and finite.
+/// Whether all values are positive and finite.
 #[inline(always)]
-pub fn are_positive(values: Operand, len: usize) -> bool {
-    let is_not = |x: f64| !((x > 0.0) & (x < INFINITY));
-    match values {
-        Operand::Many(values) if len < 16 => !values[..len].iter().copied().any(is_not),
-        values => !values.any(is_not),
-    }
+pub fn are_positive(values: Operand) -> bool {
+    !values.any(|x| !((x > 0.0) & (x < INFINITY)))
 }
 
 /// Whether `x` is a count that a quick formula can take.

@@ -51,13 +51,18 @@ pub fn apply(
 }
 
 fn draw(family: Family, out: &mut [f64], args: &Operands, rng: &mut Stream) -> bool {
-    let (arity, lengths) = (family.arity(), (1..=family.arity()).map(|k| args.get(k).len()));
+    let (arity, mut parameters) = (family.arity(), [Operand::One(0.0); 3]);
+    let mut recycles = false;
+    for (k, parameter) in parameters[..arity].iter_mut().enumerate() {
+        let values = args.get(k + 1);
+        recycles |= values.len() != 1 && values.len() < out.len();
+        *parameter = Operand::of(values);
+    }
     if out.is_empty() {
         return true;
-    } else if lengths.clone().all(|len| len == 1 || len >= out.len()) {
-        let parameters = elementwise::collect(arity, |k| Operand::of(args.get(k + 1)));
+    } else if !recycles {
         family.fill_varying(&parameters, rng, out);
-    } else if lengths.min() == Some(0) {
+    } else if (1..=arity).any(|k| args.get(k).is_empty()) {
         return false;
     } else {
         for (i, out) in out.chunks_exact_mut(1).enumerate() {

@@ -95,6 +95,7 @@ impl<'a> Single<'a> {
                         Step::General { .. }
                         | Step::Tiled(_)
                         | Step::Part
+                        | Step::Slice { .. }
                         | Step::Short(..)
                         | Step::ShortSum(..)
                         | Step::Density(..),
@@ -170,7 +171,18 @@ impl<'a> Single<'a> {
                     at = to as usize;
                     continue;
                 }
-                Step::Short(..) | Step::ShortSum(..) | Step::Density(..) if TAPE => return Ok(at),
+                Step::Short(..) | Step::ShortSum(..) | Step::Density(..) | Step::Slice { .. }
+                    if TAPE =>
+                {
+                    return Ok(at);
+                }
+                Step::Slice { dst, from, first } => {
+                    let (dst, start) =
+                        (&slots[dst as usize], slots[from as usize].start + first as usize);
+                    cells.copy_within(start..start + dst.len, dst.start);
+                    at += 1;
+                    continue;
+                }
                 Step::Short(binary, dst, a, b) => {
                     let [dst, a, b] = [dst, a, b].map(|reg| &slots[reg as usize]);
                     match binary {

@@ -1,5 +1,6 @@
 //! The program as compact steps, for evaluating one point with little overhead.
 
+use super::arrays::index;
 use super::code::{Code, Compute, Instr};
 use super::layout::Layout;
 use super::memory::SHORT;
@@ -41,6 +42,12 @@ pub enum Step {
     ShortSum(u32, u32),
     /// The log density of one number, from `[x, parameter, parameter, term]`; general with a tape.
     Density(Family, u32, [u32; 4]),
+    /// Consecutive elements of a register that is not a constant; general with a tape.
+    Slice {
+        dst: u32,
+        from: u32,
+        first: u32,
+    },
     /// One of the tiled sums, and a part of one, which is skipped. General with a tape.
     Tiled(u32),
     Part,
@@ -92,6 +99,9 @@ fn lower_compute(code: &Code, compute: &Compute) -> Step {
     let all_scalar = compute.args.iter().all(|&reg| scalar(reg));
     let is_short = |&reg: &usize| code.len(reg).is_some_and(|len| len <= SHORT);
     let short = compute.args.iter().all(is_short) && is_short(&compute.dst);
+    if let Some(first) = slice_start(code, compute) {
+        return Step::Slice { dst, from: a, first: first as u32 };
+    }
     match compute.op {
         Op::Gather if scalar(compute.dst) && scalar(compute.args[1]) => Step::Load(dst, a, b),
         Op::StoreInPlace if all_scalar && code.len(compute.dst).is_some() => Step::Put(dst, a, b),
@@ -116,4 +126,14 @@ fn lower_compute(code: &Code, compute: &Compute) -> Step {
         Op::Copy => Step::Move(dst, a),
         _ => Step::General { ragged: false },
     }
+}
+
+/// The index of the first element, if the instruction gathers a run of a vector's elements.
+fn slice_start(code: &Code, compute: &Compute) -> Option<usize> {
+    let (Op::Gather, &[from, positions]) = (compute.op, &compute.args[..]) else { return None };
+    let positions = code.constant(positions).filter(|_| code.constant(from).is_none())?;
+    let is_run = positions.len() > 1 && positions.windows(2).all(|pair| pair[1] == pair[0] + 1.0);
+    let is_inside =
+        is_run && positions[0] >= 1.0 && index(positions[positions.len() - 1]) < code.len(from)?;
+    (is_inside && !code.is_ragged(compute)).then(|| index(positions[0]))
 }

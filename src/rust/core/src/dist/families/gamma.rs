@@ -72,13 +72,13 @@ impl Law for Gamma {
 
     #[inline(always)]
     fn fill_quickly(p: &[Operand], rng: &mut Stream, out: &mut [f64]) -> bool {
-        let suits = are_positive(p[0], out.len()) && are_positive(p[1], out.len());
+        let suits = are_positive(p[0]) && are_positive(p[1]);
         if suits {
             // The roots go first, side by side, so that no draw waits for its own.
             vector::map(out, p[0], |shape| StandardGamma::new(shape).c);
+            let (shapes, scales) = (p[0], p[1]);
             for (i, out) in out.iter_mut().enumerate() {
-                let standard = StandardGamma { c: *out, ..StandardGamma::new(p[0].at(i)) };
-                *out = p[1].at(i) * standard.draw(rng);
+                *out = scales.at(i) * StandardGamma::with_width(shapes.at(i), *out).draw(rng);
             }
         }
         suits
@@ -121,8 +121,12 @@ pub struct StandardGamma {
 impl StandardGamma {
     #[inline(always)]
     pub fn new(shape: f64) -> Self {
-        let d = if shape < 1.0 { shape + 2.0 / 3.0 } else { shape - 1.0 / 3.0 };
-        Self { shape, d, c: 1.0 / (3.0 * d.sqrt()) }
+        Self::with_width(shape, 1.0 / (3.0 * Self::with_width(shape, 0.0).d.sqrt()))
+    }
+
+    #[inline(always)]
+    fn with_width(shape: f64, c: f64) -> Self {
+        Self { shape, d: shape + if shape < 1.0 { 2.0 / 3.0 } else { -1.0 / 3.0 }, c }
     }
 
     /// A draw with the shape raised by 1 if it is below 1: the cube of a normal, by rejection.
@@ -134,21 +138,27 @@ impl StandardGamma {
             // The log of the chance to accept is 3 d (ln(1 + t) - t + t^2/2 - t^3/3). The remainder
             // of the series bounds it so closely that the logs are seldom needed.
             let nearest = if root < 1.0 { root } else { 1.0 };
-            if u * nearest > 0.75 * self.d * (square * square) || self.accepts(t, u) {
+            if u * nearest > 0.75 * self.d * (square * square) || Self::accepts(self.d, t, u) {
                 return self.d * root * (root * root);
             }
         }
     }
 
     #[cold]
-    fn accepts(self, t: f64, u: f64) -> bool {
-        ln_1p(-u) < self.d * (3.0 * (ln_1p(t) - t + t * t * (0.5 - t / 3.0)))
+    fn accepts(d: f64, t: f64, u: f64) -> bool {
+        ln_1p(-u) < d * (3.0 * (ln_1p(t) - t + t * t * (0.5 - t / 3.0)))
     }
 
     #[inline(always)]
     pub fn draw(self, rng: &mut Stream) -> f64 {
         let raised = self.raised(rng);
-        if self.shape < 1.0 { raised * exp(-rng.exponential() / self.shape) } else { raised }
+        if self.shape < 1.0 { raised * Self::lowering(self.shape, rng) } else { raised }
+    }
+
+    /// The factor that takes 1 from the shape of a draw, to leave `shape`.
+    #[inline(never)]
+    fn lowering(shape: f64, rng: &mut Stream) -> f64 {
+        exp(-rng.exponential() / shape)
     }
 
     /// The log of a draw, which a small shape cannot make underflow.

@@ -63,7 +63,7 @@ impl Law for Norm {
 
     #[inline(always)]
     fn fill_quickly(p: &[Operand], rng: &mut Stream, out: &mut [f64]) -> bool {
-        let suits = out.len() >= 16 && !p[0].any(f64::is_nan) && are_positive(p[1], out.len());
+        let suits = out.len() >= 16 && !p[0].any(f64::is_nan) && are_positive(p[1]);
         if suits {
             out.fill_with(|| rng.normal());
             vector::update_with(out, p[1], |z, sd| sd * z);
