@@ -33,8 +33,8 @@ models <- local({
     kidiq = list(
       near = c(26, 0.6, 18), lower = c(-Inf, -Inf, 0), upper = Inf,
       log_target = function(p) {
-        dcauchy(p[3], 0, 2.5,
-                log = TRUE) + sum(dnorm(child, p[1] + p[2] * mother, p[3], log = TRUE))
+        dcauchy(p[3], 0, 2.5, log = TRUE) +
+          sum(dnorm(child, p[1] + p[2] * mother, p[3], log = TRUE))
       },
       data = list(y = child, x = mother),
       stan = "data { vector[434] y; vector[434] x; }

@@ -49,7 +49,6 @@ if (file.exists("/proc/self/clear_refs")) {
     before <- resident("VmRSS")
     size <- as.double(object.size(eval(code)))
     print_row(paste0("memory of `", code[[1]], "()`: the result's size over the peak"), "",
-              c(NA, NA),
-              size / (resident("VmHWM") - before), 0.77)
+              c(NA, NA), size / (resident("VmHWM") - before), 0.77)
   }
 }
