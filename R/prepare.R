@@ -51,7 +51,9 @@ prepare_callback <- function(bound, template) {
     value
   }
   # A wrapper costs as much as a sampler's whole step, so it is left out where it does nothing.
-  is_direct <- identical(as.list(body(call))[-1], list(quote(.point)))
+  passed <- as.list(body(call))[-1]
+  is_direct <- identical(unname(passed), list(quote(.point))) &&
+    all(names(passed) %in% c("", names(formals(bound$f))[1]))
   list(kind = "callback", inputs = bound$size, outputs = outputs, template = template,
        call = list(f = call, direct = if (is_direct) as.symbol(bound$arg), check = check))
 }

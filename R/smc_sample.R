@@ -74,10 +74,11 @@ judge_population <- function(run, moves, advice) {
   families <- n^2 / sum(as.double(tabulate(run$families))^2)
   if (families < 5) {
     warn("families", "After ", length(run$levels), " stages the ", format_count(n), " particles ",
-         "descend from the equivalent of only ", format_number(families, 2), " draws from the ",
-         "prior, so their standard errors cannot be trusted. Raise `n` to ",
-         format_count(signif(30 * n / families, 1)),
-         " or more.", fields = list(families = families))
+         "descend from the equivalent of only ", format_number(families, 2), " of the prior's ",
+         "draws, so their standard errors cannot be trusted. Raise `n` to ",
+         format_count(signif(30 * n / families, 1)), " or more.",
+         if (length(run$levels) > 100) " So many stages can also mean an improper posterior.",
+         fields = list(families = families))
   } else if (utils::tail(run$moves, 1) < min(1, moves / 4)) {
     warn("mixing", "At the last stage the particles made only ",
          format_number(utils::tail(run$moves, 1), 2), " moves each, so many are copies. ", advice)

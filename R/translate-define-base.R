@@ -81,6 +81,8 @@ BASE_DEFINITIONS <- list(
     `%o%` = function(X, Y) outer(X, Y),
     outer = function(X, Y, FUN = "*", ...) {
       values <- named_function(FUN)(rep(c(X), length(Y)), rep(c(Y), each = length(X)), ...)
+      # R takes this case as a matrix product, which gives doubles and no negative zero.
+      if (!is.function(FUN) && FUN == "*") values <- values + 0
       labels <- if (is.null(dim(X)) && is.null(dim(Y))) direct(names_if_sure, X, Y)
       dim(values) <- c(dim(X) %||% length(X), dim(Y) %||% length(Y))
       `dimnames<-`(values, labels)

@@ -33,8 +33,11 @@ elementwise <- function(op, operands, type = "double", shape = NULL, range = NUL
   operands <- lapply(operands, as_operand)
   lengths <- vapply(operands, length_of, 0)
   if (0 %in% lengths) return(vector(type, 0))
-  if (length(operands) == 1 && is.na(lengths) && operands[[1]]$doubt == SHAPE_VARIES) {
-    guard(compare(">", length_value(operands[[1]]), 0), "may be given NULL")
+  # Only R's operators take NULL for an empty vector. A distribution's op has several words.
+  if (anyNA(lengths) && (length(operands) == 1 || grepl(" ", op, fixed = TRUE))) {
+    for (x in operands[is.na(lengths)]) {
+      if (x$doubt == SHAPE_VARIES) guard(compare(">", length_value(x), 0), "may be given NULL")
+    }
   }
   # A vector of varying length must match a fixed one, which is checked at run time.
   n <- max(1, lengths, na.rm = TRUE)

@@ -55,6 +55,10 @@
 #' is raised by running your function there, so that it is your own condition; for a simulator,
 #' whose draws R cannot repeat, it has the class `buffon_error_trap` and your message.
 #'
+#' Rounding differs from R's in the last digits, and so does the sign of a zero that ties with
+#' another in `median()`. A function that magnifies this, say by testing two computed numbers for
+#' equality, differs as it would between two computers.
+#'
 #' A translation is reused only while every variable and function that it read is unchanged.
 #'
 #' Gradients are exact, except that those of `p` and `q` functions by a shape parameter, of Bessel

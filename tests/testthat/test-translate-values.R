@@ -184,3 +184,16 @@ test_that("sums round as R's do, so that ties stay ties", {
   })
   expect_true(all(tied(matrix(0, 200, 0)) == 1))
 })
+
+test_that("huge numbers and negative zeros give what R does", {
+  same <- function(f, at) {
+    expect_identical(c(mc_compile(f, seq_along(at))(at)), suppressWarnings(c(f(at))))
+  }
+  same(function(x) cumprod(x), c(1e200, 1e200, 0))
+  same(function(x) 1 / c(cumprod(x), cummax(x), cumsum(x), outer(x, x)), c(-1, -0))
+  same(function(x) x[1] %% x[2], c(1e200, 1e-200))
+  inverse <- mc_compile(function(x) solve(matrix(x, 2)), c(2, 0, 0, 2))
+  expect_error(inverse(c(1e-200, 0, 1, 1e-200)), "singular")
+  spread <- mc_compile(function(x) sum(dnorm(1, 0, if (x > 0) x)), 1)
+  expect_error(spread(-1), "Non-numeric")
+})

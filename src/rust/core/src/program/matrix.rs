@@ -23,7 +23,8 @@ fn transpose_into(out: &mut [f64], a: &[f64], n: usize) {
 fn solve(a: &mut [f64], b: &mut [f64], n: usize) -> bool {
     let regular = eliminate(a, b, n) != 0.0;
     b.chunks_exact_mut(n).for_each(|column| solve_upper(a, column));
-    let largest = diagonal(a, n).map(f64::abs).fold(0.0, f64::max);
+    let upper = a.chunks_exact(n).enumerate().flat_map(|(j, column)| &column[..=j]);
+    let largest = upper.map(|entry| entry.abs()).fold(0.0, f64::max);
     regular && diagonal(a, n).all(|pivot| pivot.abs() > SMALLEST_PIVOT_RATIO * largest)
 }
 

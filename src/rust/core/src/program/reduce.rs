@@ -65,18 +65,31 @@ pub fn compensated_sum(values: &[f64]) -> (f64, f64) {
 
 /// R multiplies in extended precision, where a product can pass beyond a double's range and come
 /// back. Keeping the exponent apart does the same.
-fn product(values: &[f64]) -> f64 {
-    let (mut fraction, mut exponent) = (1.0, 0i32);
-    for &value in values {
-        let next = fraction * value;
-        if next.is_normal() || value == 0.0 || !value.is_finite() {
-            fraction = next;
-        } else {
-            let ((a, a_exponent), (b, b_exponent)) = (libm::frexp(fraction), libm::frexp(value));
-            (fraction, exponent) = (a * b, exponent.saturating_add(a_exponent + b_exponent));
+#[derive(Clone, Copy)]
+struct Product {
+    fraction: f64,
+    exponent: i32,
+}
+
+impl Product {
+    const ONE: Self = Self { fraction: 1.0, exponent: 0 };
+
+    fn times(self, value: f64) -> Self {
+        let fraction = self.fraction * value;
+        if fraction.is_normal() || value == 0.0 || !value.is_finite() {
+            return Self { fraction, ..self };
         }
+        let ((a, a_exponent), (b, b_exponent)) = (libm::frexp(self.fraction), libm::frexp(value));
+        Self { fraction: a * b, exponent: self.exponent.saturating_add(a_exponent + b_exponent) }
     }
-    libm::ldexp(fraction, exponent)
+
+    fn value(self) -> f64 {
+        if self.exponent == 0 { self.fraction } else { libm::ldexp(self.fraction, self.exponent) }
+    }
+}
+
+fn product(values: &[f64]) -> f64 {
+    values.iter().copied().fold(Product::ONE, Product::times).value()
 }
 
 impl Reduction {
@@ -151,17 +164,22 @@ impl Scan {
     }
 
     pub fn apply(self, out: &mut [f64], values: &[f64]) {
-        let Some(&first) = values.first() else { return };
-        let (mut running, mut low) = (first, 0.0);
-        out[0] = first;
-        for (out, &value) in out.iter_mut().zip(values).skip(1) {
-            match self {
-                Self::Sum => add_exactly(&mut running, &mut low, value),
-                Self::Product => running *= value,
-                Self::Max => running = maximum(running, value),
-                Self::Min => running = minimum(running, value),
-            }
-            *out = total(running, low);
+        let (mut high, mut low, mut product) = (0.0, 0.0, Product::ONE);
+        let mut running = if self == Self::Max { f64::NEG_INFINITY } else { f64::INFINITY };
+        for (out, &value) in out.iter_mut().zip(values) {
+            running = match self {
+                Self::Sum => {
+                    add_exactly(&mut high, &mut low, value);
+                    total(high, low)
+                }
+                Self::Product => {
+                    product = product.times(value);
+                    product.value()
+                }
+                Self::Max => maximum(running, value),
+                Self::Min => minimum(running, value),
+            };
+            *out = running;
         }
     }
 

@@ -99,10 +99,11 @@ fn modulo(a: f64, b: f64) -> f64 {
     if remainder != 0.0 && (remainder < 0.0) != (b < 0.0) { remainder + b } else { remainder + 0.0 }
 }
 
-/// Whether `%%` is well defined for this quotient. If it is huge, or barely negative, R's answer
+/// Whether `%%` is well defined. If the quotient is huge, or barely negative, R's answer
 /// depends on its version and on the processor.
-fn has_remainder(quotient: f64) -> bool {
-    let huge = quotient.is_finite() && quotient.abs() > 1.0 / f64::EPSILON;
+fn has_remainder(a: f64, b: f64) -> bool {
+    let quotient = a / b;
+    let huge = a.is_finite() && b != 0.0 && quotient.abs() > 1.0 / f64::EPSILON;
     !(huge || (quotient < 0.0 && quotient > -f64::EPSILON))
 }
 
@@ -256,7 +257,7 @@ binary! {
     Divide "/" => a / b, 1.0 / b, -y / b;
     Power "^" => power(a, b), power_slope(a, b, y), if y == 0.0 || a < 0.0 { 0.0 } else { y * ln(a) };
     Modulo "%%" => modulo(a, b), 1.0, -floor_divide(a, b);
-    HasRemainder "has_remainder" => truth(has_remainder(a / b));
+    HasRemainder "has_remainder" => truth(has_remainder(a, b));
     FloorDivide "%/%" => floor_divide(a, b);
     Max "pmax" => maximum(a, b), truth(a >= b), truth(a < b);
     Min "pmin" => minimum(a, b), truth(a <= b), truth(a > b);
