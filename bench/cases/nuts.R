@@ -15,13 +15,13 @@ models$ED50 <- list(
 # Compiling takes minutes, so the programs are kept.
 stan_program <- function(name) {
   file <- file.path(".work", paste0("stan-", name, ".rds"))
-  if (!file.exists(file)) {
-    took <- system.time(
-      program <- rstan::stan_model(model_code = models[[name]]$stan, boost_lib = "/usr/include")
-    )
-    saveRDS(list(program = program, seconds = sum(summary(took)[1:2])), file)
-  }
-  readRDS(file)
+  if (file.exists(file)) return(readRDS(file))
+  took <- system.time(
+    program <- rstan::stan_model(model_code = models[[name]]$stan, boost_lib = "/usr/include")
+  )
+  compiled <- list(program = program, seconds = sum(summary(took)[1:2]))
+  saveRDS(compiled, file)
+  compiled
 }
 
 ratios <- vapply(names(models), function(name) {

@@ -135,6 +135,14 @@ impl<E: Evaluator> Evaluator for Witness<'_, E> {
         Ok(())
     }
 
+    fn value(&mut self, point: &[f64], rng: &mut Stream) -> Result<f64> {
+        let value = self.inner.value(point, rng).inspect_err(|error| self.failed(error))?;
+        if self.wanted {
+            self.keep(1, point, &[value]);
+        }
+        Ok(value)
+    }
+
     fn quick_log(
         &mut self,
         n: usize,

@@ -141,6 +141,18 @@ impl Evaluator for Guard<'_> {
         Ok(())
     }
 
+    fn value(&mut self, point: &[f64], rng: &mut Stream) -> Result<f64> {
+        let mut out = [0.0];
+        if !self.density.log_scale {
+            return self.eval(1, point, &mut out, rng).map(|()| out[0]);
+        }
+        out[0] = self.inner.value(point, rng)?;
+        if out[0].is_nan() || out[0] == f64::INFINITY {
+            self.settle(point, &mut out)?;
+        }
+        Ok(out[0])
+    }
+
     fn gradient(&mut self, point: &[f64], gradient: &mut [f64], rng: &mut Stream) -> Result<f64> {
         let own = self.inner.gradient(point, gradient, rng)?;
         if !self.density.log_scale {

@@ -107,7 +107,9 @@ pub fn map_many<const N: usize>(
 ) {
     // A single number is read from a buffer of copies, which is kept small for a short loop.
     let (mut few, mut many);
-    let copies = if out.len() <= 64 {
+    let copies = if operands.iter().all(|operand| matches!(operand, Operand::Many(_))) {
+        &mut []
+    } else if out.len() <= 64 {
         few = [[0.0; 16]; N];
         few.as_flattened_mut()
     } else {
@@ -118,7 +120,7 @@ pub fn map_many<const N: usize>(
         out.len(),
         #[inline(always)]
         move || {
-            let size = copies.len() / N;
+            let size = if copies.is_empty() { out.len() } else { copies.len() / N };
             for k in 0..N {
                 if let Operand::One(value) = operands[k] {
                     copies[k * size..][..size.min(out.len())].fill(value);

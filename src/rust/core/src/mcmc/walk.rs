@@ -143,6 +143,14 @@ impl<'a> Walk<'a> {
             return;
         }
         self.z.iter_mut().for_each(|z| *z = rng.normal());
+        if size <= 4 && !self.is_diagonal() {
+            // Too few for vector loops to pay.
+            for (i, (to, direction)) in to.iter_mut().zip(&mut self.direction).enumerate() {
+                *direction = (0..size).map(|j| self.root[j * size + i] * self.z[j]).sum();
+                *to = from[i] + self.length * *direction;
+            }
+            return;
+        }
         let first = if self.is_diagonal() { None } else { Some(self.z[0]) };
         for ((direction, root), z) in self.direction.iter_mut().zip(&self.root).zip(&self.z) {
             *direction = root * first.unwrap_or(*z);

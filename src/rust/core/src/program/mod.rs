@@ -23,6 +23,7 @@ mod reduce;
 mod reverse;
 mod rows;
 mod scalar;
+mod shortcut;
 mod single;
 mod steps;
 #[cfg(test)]
@@ -160,6 +161,12 @@ impl Evaluator for Interpreter<'_> {
             })?;
         }
         Ok(())
+    }
+
+    #[inline]
+    fn value(&mut self, point: &[f64], rng: &mut Stream) -> Result<f64> {
+        self.single.run::<false>(point, &mut self.tape, &mut Chance::Own(rng))?;
+        Ok(self.single.memory.read(self.single.program.code.output)[0])
     }
 
     fn quick_log(

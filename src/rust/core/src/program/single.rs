@@ -3,14 +3,14 @@
 use super::arrays::{self, fetch, index};
 use super::code::{Compute, INPUT, Instr};
 use super::draws::{self, Chance};
-use super::memory::{Memory, Slot};
+use super::memory::Memory;
 use super::op::{Length, Op};
 use super::reverse::Tape;
-use super::scalar::{Binary, NA};
+use super::scalar::NA;
 use super::steps::Step;
 use super::{Program, at_point, elementwise};
 use crate::Result;
-use crate::math::vector::{self, Operand};
+use crate::math::vector::Operand;
 use crate::run::Runner;
 
 /// How much work, counted roughly in elements, passes between two checks for an interrupt.
@@ -41,15 +41,6 @@ impl Watch<'_> {
         }
         self.work = 0;
         self.runner.check()
-    }
-}
-
-/// `dst = f(a, b)` within `cells`, where an operand of length 1 repeats.
-#[inline(always)]
-fn short(cells: &mut [f64], dst: &Slot, a: &Slot, b: &Slot, f: impl Fn(f64, f64) -> f64) {
-    let (a_step, b_step) = (usize::from(a.len > 1), usize::from(b.len > 1));
-    for i in 0..dst.len {
-        cells[dst.start + i] = f(cells[a.start + i * a_step], cells[b.start + i * b_step]);
     }
 }
 
@@ -92,13 +83,7 @@ impl<'a> Single<'a> {
                     (Step::Part, _) if !TAPE => {}
                     (Step::Tiled(k), _) if !TAPE => program.steps.tiled[k as usize].run(self)?,
                     (
-                        Step::General { .. }
-                        | Step::Tiled(_)
-                        | Step::Part
-                        | Step::Slice { .. }
-                        | Step::Short(..)
-                        | Step::ShortSum(..)
-                        | Step::Density(..),
+                        Step::General { .. } | Step::Tiled(_) | Step::Part | Step::Shortcut(_),
                         Instr::Compute(compute),
                     ) => {
                         let ragged = matches!(step, Step::General { ragged: true });
@@ -171,36 +156,17 @@ impl<'a> Single<'a> {
                     at = to as usize;
                     continue;
                 }
-                Step::Short(..) | Step::ShortSum(..) | Step::Density(..) | Step::Slice { .. }
-                    if TAPE =>
-                {
-                    return Ok(at);
-                }
-                Step::Slice { dst, from, first } => {
-                    let (dst, start) =
-                        (&slots[dst as usize], slots[from as usize].start + first as usize);
-                    cells.copy_within(start..start + dst.len, dst.start);
+                Step::Shortcut(ref shortcut) if !TAPE => {
+                    shortcut.run(cells, slots);
                     at += 1;
                     continue;
                 }
-                Step::Short(binary, dst, a, b) => {
-                    let [dst, a, b] = [dst, a, b].map(|reg| &slots[reg as usize]);
-                    match binary {
-                        Binary::Add => short(cells, dst, a, b, |a, b| a + b),
-                        Binary::Subtract => short(cells, dst, a, b, |a, b| a - b),
-                        Binary::Multiply => short(cells, dst, a, b, |a, b| a * b),
-                        _ => short(cells, dst, a, b, |a, b| a / b),
-                    }
-                    at += 1;
-                    continue;
-                }
-                Step::ShortSum(dst, a) => {
-                    (dst as usize, vector::sum(&cells[slots[a as usize].cells()]))
-                }
-                Step::Density(family, dst, [x, a, b, term]) => {
-                    (dst as usize, family.log_density_given(get(x), get(a), get(b), get(term)))
-                }
-                Step::Stop | Step::General { .. } | Step::Tiled(_) | Step::Part | Step::End => {
+                Step::Stop
+                | Step::Shortcut(_)
+                | Step::General { .. }
+                | Step::Tiled(_)
+                | Step::Part
+                | Step::End => {
                     return Ok(at);
                 }
             };

@@ -1,14 +1,11 @@
 //! The program as compact steps, for evaluating one point with little overhead.
 
-use super::arrays::index;
 use super::code::{Code, Compute, Instr};
 use super::layout::Layout;
-use super::memory::SHORT;
 use super::op::Op;
-use super::reduce::Reduction;
 use super::scalar::{Binary, Unary};
+use super::shortcut::Shortcut;
 use super::tiles::{TiledSum, tiled_sums};
-use crate::dist::Family;
 
 /// Numbers are registers, with the destination first, unless they are named.
 #[derive(Clone, Copy, Debug)]
@@ -37,17 +34,8 @@ pub enum Step {
         to: u32,
     },
     Stop,
-    /// Arithmetic on short vectors, and the plain sum of one. With a tape they count as general.
-    Short(Binary, u32, u32, u32),
-    ShortSum(u32, u32),
-    /// The log density of one number, from `[x, parameter, parameter, term]`; general with a tape.
-    Density(Family, u32, [u32; 4]),
-    /// Consecutive elements of a register that is not a constant; general with a tape.
-    Slice {
-        dst: u32,
-        from: u32,
-        first: u32,
-    },
+    /// General with a tape.
+    Shortcut(Shortcut),
     /// One of the tiled sums, and a part of one, which is skipped. General with a tape.
     Tiled(u32),
     Part,
@@ -97,21 +85,12 @@ fn lower_compute(code: &Code, compute: &Compute) -> Step {
     let arg = |k| compute.args.get(k).map_or(0, |&reg| reg as u32);
     let (dst, a, b) = (compute.dst as u32, arg(0), arg(1));
     let all_scalar = compute.args.iter().all(|&reg| scalar(reg));
-    let is_short = |&reg: &usize| code.len(reg).is_some_and(|len| len <= SHORT);
-    let short = compute.args.iter().all(is_short) && is_short(&compute.dst);
-    if let Some(first) = slice_start(code, compute) {
-        return Step::Slice { dst, from: a, first: first as u32 };
-    }
+    let general = Step::General { ragged: code.is_ragged(compute) };
+    let other = Shortcut::new(code, compute).map_or(general, Step::Shortcut);
     match compute.op {
         Op::Gather if scalar(compute.dst) && scalar(compute.args[1]) => Step::Load(dst, a, b),
         Op::StoreInPlace if all_scalar && code.len(compute.dst).is_some() => Step::Put(dst, a, b),
-        Op::Binary(
-            binary @ (Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Divide),
-        ) if short && !all_scalar => Step::Short(binary, dst, a, b),
-        Op::Reduce(Reduction::QuickSum, 1) if short => Step::ShortSum(dst, a),
-        _ if !all_scalar || !scalar(compute.dst) => {
-            Step::General { ragged: code.is_ragged(compute) }
-        }
+        _ if !all_scalar || !scalar(compute.dst) => other,
         Op::Binary(Binary::Add) => Step::Add(dst, a, b),
         Op::Binary(Binary::Subtract) => Step::Subtract(dst, a, b),
         Op::Binary(Binary::Multiply) => Step::Multiply(dst, a, b),
@@ -120,20 +99,7 @@ fn lower_compute(code: &Code, compute: &Compute) -> Step {
         Op::Unary(Unary::Square) => Step::Square(dst, a),
         Op::Unary(Unary::Sqrt) => Step::Sqrt(dst, a),
         Op::Unary(unary) => Step::Unary(unary, dst, a),
-        Op::LogDensityGivenTerm(family) if family.arity() <= 2 => {
-            Step::Density(family, dst, [a, b, arg(family.arity()), arg(family.arity() + 1)])
-        }
         Op::Copy => Step::Move(dst, a),
-        _ => Step::General { ragged: false },
+        _ => other,
     }
-}
-
-/// The index of the first element, if the instruction gathers a run of a vector's elements.
-fn slice_start(code: &Code, compute: &Compute) -> Option<usize> {
-    let (Op::Gather, &[from, positions]) = (compute.op, &compute.args[..]) else { return None };
-    let positions = code.constant(positions).filter(|_| code.constant(from).is_none())?;
-    let is_run = positions.len() > 1 && positions.windows(2).all(|pair| pair[1] == pair[0] + 1.0);
-    let is_inside =
-        is_run && positions[0] >= 1.0 && index(positions[positions.len() - 1]) < code.len(from)?;
-    (is_inside && !code.is_ragged(compute)).then(|| index(positions[0]))
 }
