@@ -5,7 +5,8 @@
 \title{Limits on size}
 \description{
 A request beyond one of these limits is an error that says so, and the session goes on. A job
-that is within them but long can be stopped with Ctrl-C (Esc in RStudio).
+that is within them but long can be stopped with Ctrl-C (Esc in RStudio). That takes under half a
+second, or a few seconds while gigabytes of memory are being set up or resampled.
 }
 \section{Memory}{
 

@@ -23,8 +23,7 @@ lists, nested functions, \verb{<<-} to an enclosing function's variable, default
 \code{pmax}, \code{pmin}, the gamma, beta and choose families, \code{besselI} and \code{besselK}.
 \item \strong{Indexing} of every kind, and assignment to it, by subscripts that may depend on the point.
 \item \strong{Building:} \code{c}, \code{rep}, \code{seq}, \code{:}, \code{matrix}, \code{array}, \code{cbind}, \code{rbind}, \code{diag}, \code{outer},
-\code{rev},
-\code{head}, \code{tail}, \code{unlist}.
+\code{rev}, \code{head}, \code{tail}, \code{unlist}.
 \item \strong{Summaries:} \code{sum}, \code{prod}, \code{mean}, \code{min}, \code{max}, \code{any}, \code{all}, \code{which}, \code{cumsum} and its
 relatives, \code{diff}, \code{sort}, \code{order}, \code{rank}, \code{var}, \code{sd}, \code{cor}, \code{median}, \code{quantile},
 \code{tabulate}, \code{t.test}; \code{unique}, \code{match} and other set functions; \code{split}, \code{tapply} and \code{ave} by
@@ -47,8 +46,9 @@ mnormt and MASS.
 \item Compiled code, such as \code{lm()}, \code{integrate()}, \code{optim()} or \code{svd()}, on values that depend on
 the point; and factors and complex numbers that do. Strings can be sampled and compared.
 \item A matrix whose dimensions depend on the point. A vector's length may.
-\item Calls nested more than 30 deep, which rules out recursion to a depth that depends on the point;
-more than 20,000 calls in all, with a loop's body counted once; more than 2^28 numbers in all;
+\item Calls nested more than 30 deep, or as deep as R's stack allows, which is usually about 20. That
+rules out recursion to a depth that depends on the point.
+\item More than 20,000 calls in all, with a loop's body counted once; more than 2^28 numbers in all;
 and loops of more than 100 passes that index a list by their counter.
 }
 }
@@ -68,6 +68,10 @@ they differ, or if a point leads to something that only R handles (a subscript t
 be zero, an integer overflow, \code{warning()}), the whole run starts again in R. An error at a point
 is raised by running your function there, so that it is your own condition; for a simulator,
 whose draws R cannot repeat, it has the class \code{buffon_error_trap} and your message.
+
+Rounding differs from R's in the last digits, and so does the sign of a zero that ties with
+another in \code{median()}. A function that magnifies this, say by testing two computed numbers for
+equality, differs as it would between two computers.
 
 A translation is reused only while every variable and function that it read is unchanged.
 

@@ -145,6 +145,13 @@ impl Code {
         counts
     }
 
+    /// How often each register is read, by an instruction or as the result.
+    pub fn read_counts(&self) -> Vec<usize> {
+        let mut counts = vec![0; self.registers.len()];
+        self.instrs.iter().flat_map(Instr::reads).chain([self.output]).for_each(|r| counts[r] += 1);
+        counts
+    }
+
     /// The positions of each `Loop` and its `Repeat`, inner loops first.
     pub fn loops(&self) -> Vec<(usize, usize)> {
         let (mut open, mut loops) = (Vec::new(), Vec::new());

@@ -51,7 +51,8 @@ impl Shortcut {
         })
     }
 
-    #[inline(always)]
+    /// Inlined, it would slow the loop over scalar steps by taking its registers.
+    #[inline(never)]
     pub fn run(&self, cells: &mut [f64], slots: &[Slot]) {
         let slot = |reg: u32| &slots[reg as usize];
         match *self {

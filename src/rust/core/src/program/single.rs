@@ -6,7 +6,7 @@ use super::draws::{self, Chance};
 use super::memory::Memory;
 use super::op::{Length, Op};
 use super::reverse::Tape;
-use super::scalar::NA;
+use super::scalar::{Binary, NA};
 use super::steps::Step;
 use super::{Program, at_point, elementwise};
 use crate::Result;
@@ -114,6 +114,10 @@ impl<'a> Single<'a> {
     fn run_scalars<const TAPE: bool>(&mut self, mut at: usize, tape: &mut Tape) -> Result<usize> {
         let steps = &self.program.steps.steps[..];
         let (cells, slots) = (&mut self.memory.cells[..], &self.memory.slots[..]);
+        let mut repeat = |at: usize, to: u32, tape: &mut Tape| {
+            self.watch.spend(at + 1 - to as usize)?;
+            if TAPE { tape.make_room(steps.len()) } else { Ok(()) }.map(|()| to as usize)
+        };
         loop {
             let get = |reg: u32| cells[reg as usize];
             let (cell, value) = match steps[at] {
@@ -149,11 +153,21 @@ impl<'a> Single<'a> {
                     continue;
                 }
                 Step::Repeat { to } => {
-                    self.watch.spend(at + 1 - to as usize)?;
+                    at = repeat(at, to, tape)?;
+                    continue;
+                }
+                Step::Count { counter, last, to, .. } if get(counter) < get(last) => {
                     if TAPE {
-                        tape.make_room(steps.len())?;
+                        tape.record(at + 2, get(counter));
                     }
-                    at = to as usize;
+                    cells[counter as usize] += 1.0;
+                    at = repeat(at + 3, to, tape)?;
+                    continue;
+                }
+                // Only the next step reads the test, so the tape can do without it.
+                Step::Count { test, counter, last, .. } => {
+                    cells[test as usize] = Binary::Less.value(get(counter), get(last));
+                    at += 1;
                     continue;
                 }
                 Step::Shortcut(ref shortcut) if !TAPE => {

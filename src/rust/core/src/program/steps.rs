@@ -9,6 +9,8 @@ use super::tiles::{TiledSum, tiled_sums};
 
 /// Numbers are registers, with the destination first, unless they are named.
 #[derive(Clone, Copy, Debug)]
+// Otherwise the tag would share a byte with a shortcut's, and each step would have to decode it.
+#[repr(u8)]
 pub enum Step {
     Add(u32, u32, u32),
     Subtract(u32, u32, u32),
@@ -34,6 +36,14 @@ pub enum Step {
         to: u32,
     },
     Stop,
+    /// `test = counter < last`, where the next three steps leave the loop unless that holds, add 1
+    /// to the counter and repeat. While it holds, this step does their work too.
+    Count {
+        test: u32,
+        counter: u32,
+        last: u32,
+        to: u32,
+    },
     /// General with a tape.
     Shortcut(Shortcut),
     /// One of the tiled sums, and a part of one, which is skipped. General with a tape.
@@ -69,6 +79,7 @@ impl Steps {
             }
         };
         let mut steps: Vec<_> = origins.iter().map(lower).chain([Step::End]).collect();
+        fuse_counting(code, &mut steps);
         let mut tiled = Vec::new();
         for (at, sum) in tiled_sums(code) {
             let step_of = |at| origins.partition_point(|&origin| origin < at);
@@ -77,6 +88,28 @@ impl Steps {
             tiled.push(sum);
         }
         Self { steps, origins, tiled }
+    }
+}
+
+fn fuse_counting(code: &Code, steps: &mut [Step]) {
+    let reads = code.read_counts();
+    for at in 0..steps.len() {
+        if let [
+            Step::Binary(Binary::Less, test, counter, last),
+            Step::Unless { test: tested, .. },
+            Step::Add(sum, term, increment),
+            Step::Repeat { to },
+            ..,
+        ] = steps[at..]
+        {
+            let adds_one = code.constant(increment as usize) == Some(&[1.0]);
+            if adds_one
+                && [tested, sum, term] == [test, counter, counter]
+                && reads[test as usize] == 1
+            {
+                steps[at] = Step::Count { test, counter, last, to };
+            }
+        }
     }
 }
 

@@ -29,9 +29,7 @@ pub struct TiledSum {
 
 /// Each sum that can be tiled, with its position.
 pub fn tiled_sums(code: &Code) -> Vec<(usize, TiledSum)> {
-    let writes = code.write_counts();
-    let mut reads = vec![0; writes.len()];
-    code.instrs.iter().flat_map(Instr::reads).chain([code.output]).for_each(|reg| reads[reg] += 1);
+    let (reads, writes) = (code.read_counts(), code.write_counts());
     let tile = |at| Some((at, TiledSum::ending_at(code, at, &reads, &writes)?));
     (0..code.instrs.len()).filter_map(tile).collect()
 }

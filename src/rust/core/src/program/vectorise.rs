@@ -85,13 +85,7 @@ impl<'a> Rewrite<'a> {
 
     fn run(mut self, counted: &Counted, destinations: &[Option<usize>]) {
         let writes = self.code.write_counts();
-        let mut reads = vec![0; writes.len()];
-        self.code
-            .instrs
-            .iter()
-            .flat_map(Instr::reads)
-            .chain([self.code.output])
-            .for_each(|reg| reads[reg] += 1);
+        let reads = self.code.read_counts();
         let mut body: Vec<_> =
             self.code.instrs[counted.start..counted.end].iter().cloned().map(Some).collect();
         for at in counted.start..counted.exit {
