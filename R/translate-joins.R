@@ -105,8 +105,7 @@ copies <- function(moves) {
 # the join `owner`, or poison. Vectors of different lengths are poison unless `ragged` allows them.
 unify <- function(a, b, owner, ragged = TRUE) {
   if (identical(a, b, num.eq = FALSE)) return(a)
-  if (is.list(a) && is.list(b) && length(a) == length(b) &&
-        identical(attributes(a), attributes(b))) {
+  if (are_like_lists(a, b)) {
     return(`attributes<-`(Map(unify, a, b, MoreArgs = list(owner, ragged)), attributes(a)))
   }
   if (!fits_register(a) || !fits_register(b)) return(POISON)
@@ -114,6 +113,10 @@ unify <- function(a, b, owner, ragged = TRUE) {
   if (is.na(met$n) && !ragged && !is.na(length_of(a))) return(POISON)
   if (is_unknown(a) && identical(a$owner, owner) && identical(mget(names(met), a), met)) return(a)
   new_join_value(met, owner)
+}
+
+are_like_lists <- function(a, b) {
+  is.list(a) && is.list(b) && length(a) == length(b) && identical(attributes(a), attributes(b))
 }
 
 fits_register <- function(x) is.null(x) || (is_number_like(x) && (!is.object(x) || stats::is.ts(x)))

@@ -13,12 +13,10 @@ models$ED50 <- list(
 )
 
 # Compiling takes minutes, so the programs are kept.
-stan_program <- function(name) {
+stan_program <- function(name, code) {
   file <- file.path(".work", paste0("stan-", name, ".rds"))
   if (file.exists(file)) return(readRDS(file))
-  took <- system.time(
-    program <- rstan::stan_model(model_code = models[[name]]$stan, boost_lib = "/usr/include")
-  )
+  took <- system.time(program <- rstan::stan_model(model_code = code, boost_lib = "/usr/include"))
   compiled <- list(program = program, seconds = sum(summary(took)[1:2]))
   saveRDS(compiled, file)
   compiled
@@ -26,7 +24,7 @@ stan_program <- function(name) {
 
 ratios <- vapply(names(models), function(name) {
   model <- models[[name]]
-  stan <- stan_program(name)
+  stan <- stan_program(name, model$stan)
   ours <- function() {
     suppressWarnings(nuts_sample(5000, log_target = model$log_target, init = model$near, chains = 1,
                                  lower = model$lower, upper = model$upper, burnin = 1000,

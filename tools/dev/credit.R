@@ -1,5 +1,4 @@
-# Appends the name, version, licence and authors of each crate in src/rust/vendor to
-# inst/COPYRIGHTS.
+# Appends the name, version, licence and authors of each vendored crate to inst/COPYRIGHTS.
 describe <- function(folder) {
   manifest <- paste(readLines(file.path(folder, "Cargo.toml"), encoding = "UTF-8"), collapse = "\n")
   field <- function(name) {

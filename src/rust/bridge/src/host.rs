@@ -100,7 +100,8 @@ impl Host {
         let vector = self.guard(|token| {
             // SAFETY: as above.
             let pointer = unsafe { buffon_allocate(len, token) };
-            // SAFETY: a pointer that is not null is a valid R object, which the token still protects.
+            // SAFETY: a pointer that is not null is a valid R object, which the token still
+            // protects.
             (!pointer.is_null()).then(|| unsafe { Robj::from_sexp(pointer) })
         })?;
         if vector.is_null() {

@@ -67,8 +67,8 @@ pub fn estimate(
     estimate_with(None, integrand, method, n, precision, key, runner)
 }
 
-/// As [`estimate`], but the groups may be tallied `elsewhere`. If that work is cut short, the estimate
-/// rests on the groups that arrived.
+/// As [`estimate`], but the groups may be tallied `elsewhere`. If that work is cut short, the
+/// estimate rests on the groups that arrived.
 pub fn estimate_with(
     elsewhere: Option<Elsewhere>,
     integrand: &mut Integrand,

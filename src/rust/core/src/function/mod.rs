@@ -73,8 +73,8 @@ pub trait Evaluator {
     }
 }
 
-/// Whether a value from [`Evaluator::quick_log`] is the log of zero, or of a number that is far from
-/// overflow and underflow.
+/// Whether a value from [`Evaluator::quick_log`] is the log of zero, or of a number that is far
+/// from overflow and underflow.
 #[inline(always)]
 pub fn is_sure_log(value: f64) -> bool {
     (value.abs() < 690.0) | (value == f64::NEG_INFINITY)

@@ -78,7 +78,8 @@ impl<'a> Tempering<'a> {
             walk.propose(at, &current.free, &mut proposed.free, rng);
             proposed.log_density =
                 self.target.support.to_point(&proposed.free, &mut proposed.point);
-            // A proposal outside the support will be refused, and a harmless point stands in for it.
+            // A proposal outside the support will be refused, and a harmless point stands in for
+            // it.
             let asked = if proposed.log_density > f64::NEG_INFINITY { proposed } else { current };
             asked.point.iter().enumerate().for_each(|(j, &x)| self.points[j * count + k] = x);
         }

@@ -6,8 +6,8 @@ use super::op::Op;
 use super::{elementwise, matrix};
 use crate::math::vector::{self, Operand, add_scaled};
 
-/// The chain rule's product. A zero on either side wins over `Inf` and `NaN`, so that the side of an
-/// `ifelse()` that was not chosen adds nothing.
+/// The chain rule's product. A zero on either side wins over `Inf` and `NaN`, so that the side of
+/// an `ifelse()` that was not chosen adds nothing.
 #[inline(always)]
 pub fn chain(weight: f64, slope: f64) -> f64 {
     if (weight == 0.0) | (slope == 0.0) { 0.0 } else { weight * slope }

@@ -80,8 +80,9 @@ impl Counted {
         (self.start..at).all(|from| destinations[from].is_none_or(|to| to < at))
     }
 
-    /// If the instruction at `at` starts a chain that only updates a carried register, the positions
-    /// of the chain's links and then of the copies back. `reads` counts each register's readers.
+    /// If the instruction at `at` starts a chain that only updates a carried register, the
+    /// positions of the chain's links and then of the copies back. `reads` counts each register's
+    /// readers.
     pub fn chain_from(
         &self,
         code: &Code,

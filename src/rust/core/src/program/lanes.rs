@@ -205,7 +205,8 @@ impl Lanes {
         }
         if let (Op::Binary(binary), &[a, b]) = (compute.op, &compute.args[..]) {
             if code.is_scalar_arithmetic(compute) {
-                // Scalar arithmetic may overwrite an operand, which the general path does not allow.
+                // Scalar arithmetic may overwrite an operand, which the general path does not
+                // allow.
                 let value = binary.value(single.memory.read(a)[0], single.memory.read(b)[0]);
                 self.cells[self.rows[compute.dst] * self.width + lane] = value;
                 return single.watch.spend(SLOW);

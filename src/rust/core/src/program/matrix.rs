@@ -6,7 +6,8 @@ use crate::math::linalg::{cholesky, eliminate, multiply, solve_upper, solve_uppe
 use crate::math::ln;
 use crate::math::vector::{add_scaled, dot};
 
-/// R refuses to solve when the condition number nears 1e16. From this ratio of pivots on, R decides.
+/// R refuses to solve when the condition number nears 1e16. From this ratio of pivots on, R
+/// decides.
 const SMALLEST_PIVOT_RATIO: f64 = 1e-14;
 
 fn diagonal(a: &[f64], n: usize) -> impl Iterator<Item = f64> + '_ {

@@ -1,7 +1,8 @@
 //! Reverse-mode gradients.
 //!
 //! The forward pass lists the steps it ran and keeps the values they overwrote. The reverse pass
-//! undoes them from last to first, so each meets its own operands again, loops and branches included.
+//! undoes them from last to first, so each meets its own operands again, loops and branches
+//! included.
 
 use super::adjoint::{self, chain};
 use super::arrays::index;
@@ -207,7 +208,8 @@ impl Single<'_> {
     fn undo_store(&mut self, compute: &Compute, old_len: usize, tape: &mut Tape) {
         let (own, source) = (self.memory.slots[compute.dst], self.memory.slots[compute.args[1]]);
         let (out, args) = self.memory.split(compute.dst, &compute.args);
-        // From last to first, so that of two stores to one place only the later gets the derivative.
+        // From last to first, so that of two stores to one place only the later gets the
+        // derivative.
         for (k, &position) in args.get(0).iter().enumerate().rev() {
             out[index(position)] = tape.saved.pop().unwrap_or_default();
             let weight = std::mem::take(&mut tape.adjoints[own.start + index(position)]);

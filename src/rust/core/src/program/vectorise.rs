@@ -2,8 +2,8 @@
 //!
 //! What depends only on the counter and on values from outside the loop is computed before it, as
 //! long vectors. A running total or a vector being filled then needs no loop at all, so
-//! `for (i in 1:n) total <- total + dnorm(y[i], mu, log = TRUE)` costs what the vectorised form does.
-//! A true recurrence stays, and looks up the rest.
+//! `for (i in 1:n) total <- total + dnorm(y[i], mu, log = TRUE)` costs what the vectorised form
+//! does. A true recurrence stays, and looks up the rest.
 
 use std::collections::HashMap;
 
@@ -117,7 +117,8 @@ impl<'a> Rewrite<'a> {
                 kept.push(instr);
             }
         }
-        // If nothing but the counter is left to carry, the last pass alone gives what follows needs.
+        // If nothing but the counter is left to carry, the last pass alone gives what follows
+        // needs.
         let carries = |instr: &Instr| match instr {
             Instr::Compute(c) => !self.wide.contains_key(&c.dst) && !self.advances(c, counted),
             Instr::Unless { .. } => instr.target() != self.code.instrs[counted.exit].target(),

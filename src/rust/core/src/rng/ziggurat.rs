@@ -2,7 +2,8 @@
 //!
 //! The area under `exp(-x^2 / 2)` is covered by layers of equal area. A point in a random layer
 //! nearly always lies under the layer above, and so under the curve. Unlike the ziggurat of
-//! `rand_distr`, this one keeps the other cases out of line, so the usual one joins its caller's loop.
+//! `rand_distr`, this one keeps the other cases out of line, so the usual one joins its caller's
+//! loop.
 
 use rand::Rng;
 

@@ -40,7 +40,8 @@ pub fn doubtful_cells(log_p: Span) -> [u8; 2] {
     [least as u8, most as u8]
 }
 
-/// Sets verdict `i` to [`ACCEPT`] with probability `exp(log_ratios[i] - log_m)`, and otherwise to 0.
+/// Sets verdict `i` to [`ACCEPT`] with probability `exp(log_ratios[i] - log_m)`, and otherwise to
+/// 0.
 pub fn toss(log_ratios: &[f64], log_m: f64, cells: &[u8], verdicts: &mut [u8], rng: &mut Stream) {
     let judged = verdicts.iter_mut().zip(cells).zip(log_ratios);
     vector::widest(

@@ -34,7 +34,8 @@ pub fn drive<K: Kernel>(
         }
     }
 
-    // A callback keeps the job to one thread, and may draw from R's generator: each chain has its own.
+    // A callback keeps the job to one thread, and may draw from R's generator: each chain has its
+    // own.
     let (host, on_turn) = (job.host, MainThread::new(args.object("on_turn")?.clone()));
     let in_turns = job.runner.threads() == 1;
     let burnin = args.optional("true_burnin", Args::count)?.unwrap_or(plan.burnin);
@@ -57,8 +58,8 @@ pub fn drive<K: Kernel>(
     outcome.map(|()| value)
 }
 
-/// A kernel on one stretch of a run. A worker's plan counts all steps before its stretch as burn-in,
-/// so as to store only the new draws, and the kernel must not see that.
+/// A kernel on one stretch of a run. A worker's plan counts all steps before its stretch as
+/// burn-in, so as to store only the new draws, and the kernel must not see that.
 struct Stretch<K> {
     kernel: K,
     burnin: usize,

@@ -1,4 +1,5 @@
-//! Dual averaging of the leapfrog step (Hoffman and Gelman 2014, section 3.2), with their constants.
+//! Dual averaging of the leapfrog step (Hoffman and Gelman 2014, section 3.2), with their
+//! constants.
 
 use crate::math::{exp, ln};
 use crate::mcmc::Archive;

@@ -2,8 +2,8 @@
 //! probability proportional to `exp(-energy)` (Betancourt 2017, appendix A).
 //!
 //! A path cannot be followed into a region of zero density. It is taken to go on there with points
-//! of no weight that play no part in the U-turn test. Every point of the path would see it so, which
-//! keeps the transition exact, and the path can still grow at its other end.
+//! of no weight that play no part in the U-turn test. Every point of the path would see it so,
+//! which keeps the transition exact, and the path can still grow at its other end.
 
 use std::mem::swap;
 
