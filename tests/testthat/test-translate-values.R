@@ -187,7 +187,8 @@ test_that("sums round as R's do, so that ties stay ties", {
 
 test_that("huge numbers and negative zeros give what R does", {
   same <- function(f, at) {
-    expect_identical(c(mc_compile(f, seq_along(at))(at)), suppressWarnings(c(f(at))))
+    ours <- suppressMessages(suppressWarnings(mc_compile(f, seq_along(at))(at)))
+    expect_identical(c(ours), suppressWarnings(c(f(at))))
   }
   same(function(x) cumprod(x), c(1e200, 1e200, 0))
   same(function(x) 1 / c(cumprod(x), cummax(x), cumsum(x), outer(x, x)), c(-1, -0))
