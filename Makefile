@@ -12,7 +12,7 @@ demo: install
 	Rscript tools/dev/demo.R
 
 test: setup-test install
-	cargo test $(MANIFEST) --locked --profile quick --package buffon-core
+	cargo test $(MANIFEST) --locked --profile quick --package buffon-core --lib
 	Rscript tools/dev/test.R
 
 bench: setup-bench install
@@ -23,8 +23,9 @@ lint: setup-check install
 	cargo clippy $(MANIFEST) --locked --all-targets -- -D warnings
 	Rscript tools/dev/lint.R
 
-dist: setup-check
-	sh tools/dev/dist.sh "$(WORK)/dist"
+# Building the vignettes installs the package again, for which the Rust just built will do.
+dist: setup-check install
+	BUFFON_PREBUILT="$(WORK)/target/release/libbuffon.a" sh tools/dev/dist.sh "$(WORK)/dist"
 
 check: dist
 	sh tools/dev/check.sh "$(WORK)/dist"

@@ -2,8 +2,10 @@
 # Builds src/libbuffon.a, from src. An argument names the target triple, if it is not the host's.
 #
 # Developers set BUFFON_TARGET to keep cargo's output between installs, and BUFFON_PROFILE=quick for
-# incremental builds. Without them the build is optimised and leaves nothing behind.
+# incremental builds. Without them the build is optimised and leaves nothing behind. BUFFON_PREBUILT
+# names a library that was already built from the same sources.
 set -e
+[ -z "$BUFFON_PREBUILT" ] || exec cp "$BUFFON_PREBUILT" libbuffon.a
 PATH="$PATH:$(cat cargo-path)"
 triple="$1"
 target="${BUFFON_TARGET:-rust/target}"
