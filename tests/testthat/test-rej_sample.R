@@ -224,7 +224,7 @@ test_that("a squeeze gives the draws that evaluating every proposal in R would",
 test_that("a squeeze hides neither a narrow peak above the bound nor a narrow gap of NaN", {
   set.seed(1)
   spiked <- function(x) 1 + exp(-((x - 0.3) / 2e-6)^2)
-  expect_buffon_error(rej_sample(2e6, spiked, mc_dist("unif"), M = 1.5), "bound", "M")
+  expect_buffon_error(rej_sample(2e6, spiked, mc_dist("unif"), M = 1.01), "bound", "M")
   holed <- function(x) 1 + sqrt((x - 0.3)^2 - 1e-10)
   expect_warning(rej_sample(2e6, holed, mc_dist("unif"), M = 2), class = "buffon_warning_nan")
 })
