@@ -107,6 +107,16 @@ struct Witness<'a, E> {
 }
 
 impl<E> Witness<'_, E> {
+    /// Notes the `outcome` at one point, and passes it on.
+    #[inline]
+    fn saw(&mut self, point: &[f64], outcome: Result<f64>) -> Result<f64> {
+        let value = outcome.inspect_err(|error| self.failed(error))?;
+        if self.wanted {
+            self.keep(1, point, &[value]);
+        }
+        Ok(value)
+    }
+
     #[cold]
     fn keep(&mut self, n: usize, points: &[f64], values: &[f64]) {
         let seen = &mut lock(self.evidence).seen;
@@ -136,11 +146,8 @@ impl<E: Evaluator> Evaluator for Witness<'_, E> {
     }
 
     fn value(&mut self, point: &[f64], rng: &mut Stream) -> Result<f64> {
-        let value = self.inner.value(point, rng).inspect_err(|error| self.failed(error))?;
-        if self.wanted {
-            self.keep(1, point, &[value]);
-        }
-        Ok(value)
+        let outcome = self.inner.value(point, rng);
+        self.saw(point, outcome)
     }
 
     fn quick_log(
@@ -159,12 +166,8 @@ impl<E: Evaluator> Evaluator for Witness<'_, E> {
     }
 
     fn gradient(&mut self, point: &[f64], gradient: &mut [f64], rng: &mut Stream) -> Result<f64> {
-        let value =
-            self.inner.gradient(point, gradient, rng).inspect_err(|error| self.failed(error))?;
-        if self.wanted {
-            self.keep(1, point, &[value]);
-        }
-        Ok(value)
+        let outcome = self.inner.gradient(point, gradient, rng);
+        self.saw(point, outcome)
     }
 }
 

@@ -28,6 +28,13 @@ impl<'a> Operand<'a> {
         }
     }
 
+    /// The operand for these `rows` alone.
+    #[inline(always)]
+    #[must_use]
+    pub fn part(self, rows: std::ops::Range<usize>) -> Self {
+        if let Self::Many(values) = self { Self::Many(&values[rows]) } else { self }
+    }
+
     /// Whether `test` holds for any element.
     #[inline(always)]
     pub fn any(self, test: impl Fn(f64) -> bool) -> bool {

@@ -12,9 +12,10 @@ use super::draws::Chance;
 use super::layout::MAX_LANES;
 use super::memory::Around;
 use super::op::Op;
-use super::rows::{Mask, Reader, across, common_value, copy_row, each_lane, write_row};
+use super::rows::{Mask, Reader, across, common_value, copy_row, write_row};
 use super::single::{SLOW, Single};
 use crate::error::try_filled;
+use crate::math::set_bits;
 use crate::math::vector::{self, Operand};
 use crate::rng::Stream;
 use crate::{Error, Result};
@@ -130,7 +131,7 @@ impl Lanes {
         {
             return Ok(0);
         }
-        each_lane(running).try_fold(0, |mask, lane| match row.at(lane) {
+        set_bits(running).try_fold(0, |mask, lane| match row.at(lane) {
             value if value.is_nan() => Err(lane),
             value => Ok(mask | Mask::from(value == 0.0) << lane),
         })
@@ -162,7 +163,7 @@ impl Lanes {
             done
         };
         if !done {
-            return each_lane(running)
+            return set_bits(running)
                 .try_for_each(|l| self.one_lane(single, compute, l, rng).map_err(|e| (l, e)));
         }
         let cost = if compute.op.is_slow() { SLOW } else { 1 };
@@ -181,7 +182,7 @@ impl Lanes {
                     write_row(&mut out[i * width..][..width], values, running);
                     true
                 }
-                _ => each_lane(running).all(|lane| {
+                _ => set_bits(running).all(|lane| {
                     let i = index(positions.at(lane));
                     (i < len).then(|| out[i * width + lane] = values.at(lane)).is_some()
                 }),

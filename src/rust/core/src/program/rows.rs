@@ -8,19 +8,12 @@ use super::memory::Around;
 use super::op::Op;
 use super::reduce::{self, Reduction, add_exactly};
 use super::scalar::{maximum, minimum};
+use crate::math::set_bits;
 use crate::math::vector::{self, Operand};
 use crate::rng::Stream;
 
 /// A bit for each lane.
 pub type Mask = u128;
-
-pub fn each_lane(mut mask: Mask) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lane = (mask != 0).then(|| mask.trailing_zeros() as usize);
-        mask &= mask.wrapping_sub(1);
-        lane
-    })
-}
 
 /// Reads registers while one is being written.
 pub struct Reader<'a> {
@@ -68,7 +61,7 @@ pub fn common_value(row: Operand, running: Mask) -> Option<f64> {
     let first = row.at(running.trailing_zeros() as usize);
     let Operand::Many(values) = row else { return Some(first) };
     let agree = !vector::any(values, |value| value != first)
-        || each_lane(running).all(|l| values[l] == first);
+        || set_bits(running).all(|l| values[l] == first);
     agree.then_some(first)
 }
 
@@ -109,7 +102,7 @@ pub fn write_row(out: &mut [f64], values: Operand, running: Mask) {
     if running.count_ones() as usize == out.len() {
         copy_row(out, values);
     } else {
-        each_lane(running).for_each(|lane| out[lane] = values.at(lane));
+        set_bits(running).for_each(|lane| out[lane] = values.at(lane));
     }
 }
 
@@ -151,7 +144,7 @@ pub fn across(
                         copy_row(out, reader.row(args[0], i));
                         true
                     }
-                    _ => each_lane(running).all(|lane| {
+                    _ => set_bits(running).all(|lane| {
                         let i = index(positions.at(lane));
                         (i < size).then(|| out[lane] = reader.row(args[0], i).at(lane)).is_some()
                     }),

@@ -7,7 +7,7 @@ use super::op::Op;
 use super::reduce::Reduction;
 use super::scalar::{Binary, Unary};
 use crate::dist::Family;
-use crate::math::vector::{self, Operand};
+use crate::math::vector::Operand;
 
 /// Numbers are registers, with the destination first, unless they are named. None can fail.
 #[derive(Clone, Copy, Debug)]
@@ -69,11 +69,7 @@ impl Shortcut {
                 let (out, around) = Around::split(cells, slot(dst).cells());
                 unary.apply(out, Operand::of(around.get(slot(a).cells())));
             }
-            Self::Reduce(kind, dst, a) => {
-                let values = &cells[slot(a).cells()];
-                let is_quick = kind == Reduction::QuickSum;
-                cells[dst as usize] = if is_quick { vector::sum(values) } else { kind.of(values) };
-            }
+            Self::Reduce(kind, dst, a) => cells[dst as usize] = kind.of(&cells[slot(a).cells()]),
             Self::Density(family, dst, [x, a, b, term]) => {
                 let get = |reg: u32| cells[reg as usize];
                 cells[dst as usize] = family.log_density_given(get(x), get(a), get(b), get(term));

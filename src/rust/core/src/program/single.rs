@@ -207,10 +207,7 @@ impl<'a> Single<'a> {
             }
             _ if op.is_slow() => {
                 for block in crate::run::blocks(out.len(), PATIENCE / SLOW) {
-                    let part = |k| match args.get(k) {
-                        [value] => Operand::One(*value),
-                        values => Operand::Many(&values[block.clone()]),
-                    };
+                    let part = |k| Operand::of(args.get(k)).part(block.clone());
                     let operands = elementwise::collect(args.count(), part);
                     elementwise::apply(op, &mut out[block.clone()], &operands[..args.count()]);
                     self.watch.spend(SLOW * block.len())?;

@@ -69,10 +69,7 @@ impl TiledSum {
         let (terms, cells) = scratch.split_at_mut(WIDTH);
         let (mut high, mut low) = (0.0, 0.0);
         for rows in blocks(self.len, WIDTH) {
-            let input = |reg| match memory.read(reg) {
-                [value] => Operand::One(*value),
-                values => Operand::Many(&values[rows.clone()]),
-            };
+            let input = |reg| Operand::of(memory.read(reg)).part(rows.clone());
             let terms = &mut terms[..rows.len()];
             self.formula.block(input, terms, cells, watch, elementwise::apply)?;
             let (sum, lost) = match self.kind {

@@ -5,7 +5,7 @@
 
 use rand::Rng;
 
-use crate::math::{Span, exp, ln, vector};
+use crate::math::{Span, exp, ln, set_bits, vector};
 use crate::rng::Stream;
 
 /// More than [`rough_cells`] is ever out by.
@@ -88,14 +88,6 @@ fn bits(verdicts: &[u8], wanted: u8) -> u64 {
         let ones = (word / u64::from(wanted)) & 0x0101_0101_0101_0101;
         // The product gathers the lowest bit of each byte into the highest byte.
         bits | (ones.wrapping_mul(0x0102_0408_1020_4080) >> 56) << (8 * k)
-    })
-}
-
-fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize);
-        bits &= bits.wrapping_sub(1);
-        lowest
     })
 }
 
