@@ -6,7 +6,7 @@
 #' @section Methods:
 #' | method | applies to | how |
 #' | --- | --- | --- |
-#' | `"auto"` | all | ziggurat, rejection or an alias table, by family |
+#' | `"auto"` | all | ziggurat, inversion, rejection or an alias table, by family |
 #' | `"inverse"` | all but [mc_custom()] | the quantile function of a uniform |
 #' | `"box_muller"` | norm, lnorm, mvnorm; chisq with a whole `df` | two normals from two uniforms |
 #' | `"exp_sum"` | exp, gamma, invgamma, beta, chisq, with whole shapes | sums of `-log(u)` |

@@ -59,6 +59,10 @@
 #' another in `median()`. A function that magnifies this, say by testing two computed numbers for
 #' equality, differs as it would between two computers.
 #'
+#' Samplers take the log of a `target` factor by factor. So where a factor overflows or underflows
+#' in R although the product is an ordinary number, as in `exp(x) * exp(-x)` at 800, they may use
+#' the true product and not R's `NaN`, `Inf` or 0.
+#'
 #' A translation is reused only while every variable and function that it read is unchanged.
 #'
 #' Gradients are exact, except that those of `p` and `q` functions by a shape parameter, of Bessel

@@ -73,6 +73,10 @@ Rounding differs from R's in the last digits, and so does the sign of a zero tha
 another in \code{median()}. A function that magnifies this, say by testing two computed numbers for
 equality, differs as it would between two computers.
 
+Samplers take the log of a \code{target} factor by factor. So where a factor overflows or underflows
+in R although the product is an ordinary number, as in \code{exp(x) * exp(-x)} at 800, they may use
+the true product and not R's \code{NaN}, \code{Inf} or 0.
+
 A translation is reused only while every variable and function that it read is unchanged.
 
 Gradients are exact, except that those of \code{p} and \code{q} functions by a shape parameter, of Bessel
