@@ -134,6 +134,8 @@ test_that("an interrupt keeps the draws, and the workers can go on", {
 
 test_that("a killed worker is an error, and the chains can be continued", {
   skip_on_os("windows")
+  # A worker that is still busy with an interrupted task would get no chain, and survive.
+  local_workers()
   tick <- fatal_after(100)
   run <- function(n) {
     density <- function(x) {
