@@ -27,6 +27,9 @@ absorb <- function(job, outcome) {
     known <- job$reports[[id]]
     if (report$kind == "nan" && !is.null(known)) {
       known$count <- known$count + report$count
+      # As in Rust, the example is the first in sorted order.
+      differing <- which(report$point != known$point)[1]
+      if (isTRUE(report$point[differing] < known$point[differing])) known$point <- report$point
     } else if (report$kind == "program") {
       report[c("bound", "program")] <- job$programs[[report$bound]][c("bound", "program")]
       if (length(known$seen) == 0) known <- report

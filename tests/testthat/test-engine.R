@@ -138,3 +138,9 @@ test_that("the progress bar waits, fills and wipes itself", {
   expect_identical(shown(60), character())
   expect_match(paste(shown(0), collapse = ""), "\\[={15} {15}\\]  50%\r? +\r?$")
 })
+
+test_that("the warning about NaN gives the same example on any number of threads", {
+  expect_thread_invariant(function() {
+    tryCatch(imp_sample(1e5, sqrt, mc_dist("norm")), buffon_warning_nan = conditionMessage)
+  })
+})

@@ -12,7 +12,17 @@ use crate::{Error, Result};
 #[derive(Clone, Debug, Default)]
 pub struct Undefined {
     pub count: u64,
+    /// The first of them in sorted order, which does not depend on the threads.
     pub example: Vec<f64>,
+}
+
+impl Undefined {
+    fn add(&mut self, count: u64, example: Vec<f64>) {
+        if self.count == 0 || example < self.example {
+            self.example = example;
+        }
+        self.count += count;
+    }
 }
 
 /// A user's density, given on either scale, as a log density.
@@ -105,10 +115,7 @@ impl Guard<'_> {
         for (i, value) in values.iter_mut().enumerate() {
             let point = || row(points, n, i).collect::<Vec<_>>();
             if value.is_nan() {
-                if self.undefined.count == 0 {
-                    self.undefined.example = point();
-                }
-                self.undefined.count += 1;
+                self.undefined.add(1, point());
                 *value = floor;
             } else if *value == f64::INFINITY {
                 let message = format!(
@@ -168,10 +175,7 @@ impl Drop for Guard<'_> {
     fn drop(&mut self) {
         if self.undefined.count > 0 {
             let mut all = self.density.undefined.lock().unwrap_or_else(PoisonError::into_inner);
-            if all.count == 0 {
-                all.example = std::mem::take(&mut self.undefined.example);
-            }
-            all.count += self.undefined.count;
+            all.add(self.undefined.count, std::mem::take(&mut self.undefined.example));
         }
     }
 }
